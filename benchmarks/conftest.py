@@ -14,7 +14,7 @@ from benchmarks.harness.design import Design
 from benchmarks.harness.records import FORMS, ROOT, Record, default_folder, record_path
 from benchmarks.harness.setting import describe_setting
 from benchmarks.harness.trial import Trial
-from knapcert.search.results import BoundMethod, SolveMethod
+from knapcert.results.answers import BoundMethod, SolveMethod
 
 
 def pytest_addoption(parser):

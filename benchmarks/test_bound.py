@@ -6,7 +6,7 @@ import pytest
 
 import knapcert
 import knapcheck
-from knapcert.model.generators import PAPER_FAMILIES
+from knapcert.generators.families import PAPER_FAMILIES
 
 PRIMARY_GROUPS = (360, 720, 1440)
 # No panel should reach this. A rival that does gives a ratio of "at least".

@@ -9,7 +9,7 @@ import knapcheck
 from benchmarks.harness.cases import Arrays
 from benchmarks.harness.children import peak_memory
 from knapcert.cli.main import run
-from knapcert.files.problems import read_problem
+from knapcert.loading import read_problem
 
 # Six options in each group make this just over a million.
 MILLION = [166_700]

@@ -8,8 +8,9 @@ import knapcheck
 from benchmarks.harness.cases import Arrays
 from benchmarks.harness.children import in_child
 from benchmarks.harness.peers import PEERS, is_whole
-from knapcert.model.selection import Selection, evaluate
-from knapcert.search.compact import compact_model
+from knapcert.files.linear.compact import compact_model
+from knapcert.model.outcome import evaluate
+from knapcert.model.selection import Selection
 
 AUDIT_LIMIT = 5
 HARD_LIMIT = 3

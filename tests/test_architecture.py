@@ -29,21 +29,21 @@ def names_used(source):
 def breaches(package, source):
     for name in names_used(source):
         top, second, *_ = [*name.split("."), ""]
-        home = knapcert._HOMES.get(second, second).split(".")[0]
-        goes_up = top == "knapcert" and home in DEPTH and home != package and DEPTH[home] <= DEPTH[package]
+        # The facade counts as above everything.
+        goes_up = top == "knapcert" and second != package and DEPTH.get(second, -1) <= DEPTH[package]
         if goes_up or not top or (top == "knapcheck" and second not in ("", *knapcheck.__all__)):
             yield name
 
 
 def test_the_table_lists_every_package():
-    assert set(DEPTH) == {init.parent.name for init in SOLVER.glob("*/__init__.py")}
+    assert set(DEPTH) == {file.relative_to(SOLVER).parts[0].removesuffix(".py") for file in SOLVER.rglob("[a-z]*.py")}
 
 
 @pytest.mark.parametrize("package", DEPTH)
 def test_imports_run_one_way(package):
     found = {
         str(file.relative_to(SOLVER)): names
-        for file in (SOLVER / package).rglob("*.py")
+        for file in [*(SOLVER / package).rglob("*.py"), *SOLVER.glob(f"{package}.py")]
         if (names := list(breaches(package, file.read_text(encoding="utf-8"))))
     }
     assert not found
@@ -54,6 +54,7 @@ def test_imports_run_one_way(package):
     [
         "def late():\n    from knapcert.search import core",
         "import knapcert\nknapcert.solve",
+        "from knapcert import InputError",
         "from knapcheck.rules import cover",
         "from ..search import core",
     ],

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 import knapcert
+from knapcert.generators.families import Family
 from knapcert.model.column import Column
-from knapcert.model.generators import Family
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Public:
         return {"table": self.path.name, "arguments": self.arguments}
 
     def arrays(self) -> Arrays:
-        from knapcert.files.problems import read_problem
+        from knapcert.loading import read_problem
 
         flags = [shlex.split(flag) for flag in self.arguments.split("--")[1:]]
         options: dict[str, Any] = {name.replace("-", "_"): given[0] if given else True for name, *given in flags}

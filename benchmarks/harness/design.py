@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 from benchmarks.harness.cases import Generated, Public
-from knapcert.model.generators import PAPER_FAMILIES, Family
+from knapcert.generators.families import PAPER_FAMILIES, Family
 
 _SMOKE_GROUPS = 100
 

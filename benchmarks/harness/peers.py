@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from knapcert.search.compact import CompactModel
+from knapcert.files.linear.compact import CompactModel
 
 
 @dataclass(frozen=True, kw_only=True)

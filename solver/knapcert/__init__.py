@@ -6,57 +6,58 @@ The names in `__all__`, and those of `knapcert.testing`, are the whole interface
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from knapcert.support.version import __version__ as __version__
+
 if TYPE_CHECKING:
-    from knapcert.files.export import write_model as write_model
-    from knapcert.files.frames import picks_frame as picks_frame
-    from knapcert.files.frames import read_frame as read_frame
-    from knapcert.files.menus import PricePlan as PricePlan
-    from knapcert.files.menus import price as price
-    from knapcert.files.models import read_model as read_model
-    from knapcert.files.tables import read_table as read_table
+    from knapcert.analysis.frontier import Frontier as Frontier
+    from knapcert.analysis.frontier import sweep as sweep
+    from knapcert.files.linear.export import write_model as write_model
+    from knapcert.files.linear.reading import read_model as read_model
+    from knapcert.files.plans.frames import picks_frame as picks_frame
+    from knapcert.files.tables.frames import read_frame as read_frame
+    from knapcert.files.tables.reading import read_table as read_table
+    from knapcert.generators.families import generate as generate
     from knapcert.model.certificate import Certificate as Certificate
-    from knapcert.model.generators import generate as generate
     from knapcert.model.problem import Problem as Problem
+    from knapcert.pricing.menus import PricePlan as PricePlan
+    from knapcert.pricing.menus import price as price
     from knapcert.reports.plot import plot_frontier as plot_frontier
-    from knapcert.search.bounding import bound as bound
-    from knapcert.search.frontier import Frontier as Frontier
-    from knapcert.search.frontier import sweep as sweep
-    from knapcert.search.oracle import Oracle as Oracle
-    from knapcert.search.results import Bound as Bound
-    from knapcert.search.results import Progress as Progress
-    from knapcert.search.results import Result as Result
+    from knapcert.results.answers import Bound as Bound
+    from knapcert.results.answers import Progress as Progress
+    from knapcert.results.answers import Result as Result
+    from knapcert.search.paper.bounding import bound as bound
+    from knapcert.search.paper.oracle import Oracle as Oracle
     from knapcert.search.solving import solve as solve
     from knapcert.support.errors import InputError as InputError
     from knapcert.support.errors import KnapcertError as KnapcertError
     from knapcert.support.errors import MissingExtraError as MissingExtraError
     from knapcert.support.errors import NoCertificateError as NoCertificateError
 
-__version__ = "0.1.0"
 
 _HOMES = {
-    "Bound": "search.results",
+    "Bound": "results.answers",
     "Certificate": "model.certificate",
-    "Frontier": "search.frontier",
+    "Frontier": "analysis.frontier",
     "InputError": "support.errors",
     "KnapcertError": "support.errors",
     "MissingExtraError": "support.errors",
     "NoCertificateError": "support.errors",
-    "PricePlan": "files.menus",
-    "Oracle": "search.oracle",
+    "PricePlan": "pricing.menus",
+    "Oracle": "search.paper.oracle",
     "Problem": "model.problem",
-    "Progress": "search.results",
-    "Result": "search.results",
-    "bound": "search.bounding",
-    "generate": "model.generators",
-    "picks_frame": "files.frames",
+    "Progress": "results.answers",
+    "Result": "results.answers",
+    "bound": "search.paper.bounding",
+    "generate": "generators.families",
+    "picks_frame": "files.plans.frames",
     "plot_frontier": "reports.plot",
-    "price": "files.menus",
-    "read_frame": "files.frames",
-    "read_model": "files.models",
-    "read_table": "files.tables",
+    "price": "pricing.menus",
+    "read_frame": "files.tables.frames",
+    "read_model": "files.linear.reading",
+    "read_table": "files.tables.reading",
     "solve": "search.solving",
-    "sweep": "search.frontier",
-    "write_model": "files.export",
+    "sweep": "analysis.frontier",
+    "write_model": "files.linear.export",
 }
 
 __all__ = list(_HOMES)

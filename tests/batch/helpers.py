@@ -9,8 +9,8 @@ from pathlib import Path
 import psutil
 import pytest
 
+from knapcert.batch.course import Batch
 from knapcert.batch.jobs import run_task
-from knapcert.batch.running import Batch
 from knapcert.cli.manifest import read_manifest
 
 needs_pipes = pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="a named pipe holds the batch midway")

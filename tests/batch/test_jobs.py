@@ -85,7 +85,7 @@ def test_a_certificate_that_fails_its_check_is_not_kept(folder, monkeypatch):
         result = solve(problem, **options)
         return replace(result, _certify=lambda: replace(result.certificate(), lower=Fraction(10**6)))
 
-    monkeypatch.setattr(knapcert, "solve", overclaiming)
+    monkeypatch.setattr("knapcert.batch.jobs.solve", overclaiming)
     run_here(folder, "table,capacity,gamma\nservers.csv,60,1")
     assert "the check failed" in summary(folder)[0]["error"]
     assert list(contents(folder)) == ["summary.csv"]

@@ -7,8 +7,8 @@ from functools import partial
 import psutil
 import pytest
 
+from knapcert.batch.course import Batch
 from knapcert.batch.local import run_locally
-from knapcert.batch.running import Batch
 from knapcert.cli.main import run
 from knapcert.cli.manifest import read_manifest
 from tests.batch.helpers import (

@@ -12,7 +12,7 @@ import pytest
 
 import knapcheck
 from knapcert.cli.progress import Activity
-from knapcert.search.results import Progress
+from knapcert.results.answers import Progress
 from tests.cli.commands import MODEL, PROGRAM, TABLE, knapcert, process, written
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and pseudo-terminals")

@@ -11,9 +11,9 @@ import pytest
 import knapcert as library
 import knapcheck
 from knapcert.cli.inputs import search_arguments
-from knapcert.cli.options import SearchOptions
+from knapcert.cli.options.search import SearchOptions
 from knapcert.model.figures import bounds_text
-from knapcert.search.results import DEFAULT_MEMORY_LIMIT, BoundMethod, SolveMethod
+from knapcert.results.answers import DEFAULT_MEMORY_LIMIT, BoundMethod, SolveMethod
 from tests.cli.commands import MODEL, TABLE, knapcert, written
 
 

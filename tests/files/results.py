@@ -1,7 +1,7 @@
 """Results with given picks, so that the writers are tested apart from the search."""
 
 from knapcert.model.selection import as_selection
-from knapcert.search.results import Result, Work
+from knapcert.results.answers import Result, Work
 
 
 def result_of(problem, picks):

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 import knapcert
-from knapcert.files.menus import read_menus
+from knapcert.pricing.menus import read_menus
 from tests.files.saving import FORMS, MENUS, TABLE, as_file, rows_of, text
 
 TARGET = Fraction(9, 10)
@@ -74,5 +74,5 @@ def test_clean_csv_loads_no_heavy_library(tmp_path):
     path.write_text(text(TABLE), encoding="utf-8")
     code = "import sys, knapcert; knapcert.read_table(sys.argv[1], capacity=1, gamma=1); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code, path], capture_output=True, text=True, check=True).stdout
-    assert "knapcert.files.tables" in loaded.split()
+    assert "knapcert.files.tables.reading" in loaded.split()
     assert not {"polars", "pandas", "charset_normalizer", "python_calamine", "xlsxwriter", "numba"} & {*loaded.split()}

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import knapcert
-from knapcert.files.records import Layout, read_records
+from knapcert.files.tables.columns import Layout, read_records
 from tests.files.saving import as_file, read, refusal, text
 
 

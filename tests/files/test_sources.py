@@ -13,7 +13,7 @@ import pytest
 
 import knapcert
 from knapcert.files import sources
-from knapcert.files.grids import grid
+from knapcert.files.tables.grids import grid
 from tests.files.saving import FORMS, TABLE, parquet, refusal, text, workbook
 
 CLEAN = text(TABLE).encode()

@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 import knapcert
-from knapcert.files.picks import picks_csv, write_picks
-from knapcert.files.writing import write_rows
+from knapcert.files.plans.picks import picks_csv, write_picks
+from knapcert.files.tables.writing import write_rows
 from tests.files.results import result_of
 from tests.files.saving import read, rows_of
 

@@ -13,7 +13,8 @@ import knapcert
 from knapcert.model.certificate import load_certificate
 from knapcert.model.column import Column
 from knapcert.model.numbers import exact_text, from_spelling
-from knapcert.model.selection import as_selection, evaluate
+from knapcert.model.outcome import evaluate
+from knapcert.model.selection import as_selection
 
 from_arrays = knapcert.Problem.from_arrays
 TENTH = Fraction(1, 10)

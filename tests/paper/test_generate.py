@@ -7,8 +7,8 @@ import pytest
 
 import knapcert
 from knapcert.cli.main import run
-from knapcert.files.problems import read_problem
-from knapcert.model.generators import PAPER_FAMILIES, portfolio
+from knapcert.generators.families import PAPER_FAMILIES, portfolio
+from knapcert.loading import read_problem
 
 FAMILIES = [*PAPER_FAMILIES, "irregular", "pricing"]
 

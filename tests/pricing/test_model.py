@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import knapcert
 import knapcheck
-from knapcert.files.menus import read_menus
+from knapcert.pricing.menus import read_menus
 
 HEADER = "product,price,demand,demand_deviation,reference_price,exposure\n"
 

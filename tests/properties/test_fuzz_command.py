@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 from knapcert.cli import fuzz
 from knapcert.cli.main import run
-from knapcert.files.tables import read_table
+from knapcert.files.tables.reading import read_table
 from knapcert.testing import INVARIANTS, Instance, instances
 from knapcert.testing.saving import table_of
 

@@ -11,7 +11,7 @@ import pytest
 import sympy
 from sympy import Function, Rational, expand, symbols
 
-from knapcert.model.pricing import Menus, pricing_table
+from knapcert.pricing.model import Menus, pricing_table
 
 largest, least = Function("largest"), Function("least")
 multiplier, gamma, threshold = symbols("multiplier gamma threshold", nonnegative=True)

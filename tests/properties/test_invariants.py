@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 import knapcert
 import knapcheck
-from knapcert.search import control, workspace
+from knapcert.search import control
+from knapcert.search.budget import workspace
 from knapcert.testing import INVARIANTS, Reference, instances, medium_instances
 from knapcert.testing.instance import with_senses
 

@@ -16,11 +16,11 @@ from knapcert.cli.main import run
 FAULTS = {
     "a crossover index off by one": (
         "enclosure",
-        "kernels/sweep.py",
+        "kernels/envelopes.py",
         "constant[low[slot]] += ",
         "low[slot] = min(low[slot] + 1, len(thresholds) - 1); constant[low[slot]] += ",
     ),
-    "a dropped gamma-theta term": ("enclosure", "kernels/sweep.py", "(rising[at] - gamma)", "rising[at]"),
+    "a dropped gamma-theta term": ("enclosure", "kernels/envelopes.py", "(rising[at] - gamma)", "rising[at]"),
     "an enclosure too narrow": (
         "enclosure",
         "family/floats.py",

@@ -11,7 +11,7 @@ import knapcert
 from knapcert.family.normal_form import normal_form
 from knapcert.family.reals import below, rational
 from knapcert.family.widths import BROAD, HALF, NARROW, UNBOUNDED, Width
-from knapcert.kernels import relaxation, states, sweep
+from knapcert.kernels import envelopes, relaxation, states
 from tests.solver.checked import assert_verified
 
 
@@ -31,7 +31,7 @@ def test_ordinary_input_runs_on_the_compiled_kernels(monkeypatch):
         assert result.status == "optimal"
         assert (result.work.slow_path, result.work.exact_sweeps) == (False, 0)
         assert result.work.core_steps > 0
-    assert all(kernel.nopython_signatures for kernel in (sweep.sweep, relaxation.relax, states.advance))
+    assert all(kernel.nopython_signatures for kernel in (envelopes.best_scores, relaxation.relax, states.advance))
 
 
 @pytest.mark.parametrize("uncertain", ["weight", "value"])

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import knapcert
-from knapcert.search import control, core, plan_goal, workspace
+from knapcert.search import control
+from knapcert.search.budget import core, plan_goal, workspace
 from knapcert.search.control import Control
 from tests.solver.checked import assert_verified
 

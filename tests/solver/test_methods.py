@@ -3,7 +3,8 @@ from fractions import Fraction
 import pytest
 
 import knapcert
-from knapcert.search import clique, highs
+from knapcert.search import highs
+from knapcert.search.paper import clique
 from tests.solver.checked import assert_verified
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import knapcert
 import knapcheck
-from knapcert.files.tables import read_table
+from knapcert.files.tables.reading import read_table
 from knapcert.search import solving
 
 FLAGS = (False, True)

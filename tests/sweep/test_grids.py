@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from knapcert import InputError
-from knapcert.search.grids import default_gammas, read_gammas
+from knapcert.analysis.grids import default_gammas, read_gammas
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 import knapcert
-from knapcert.files.tables import read_table
+from knapcert.files.tables.reading import read_table
 from knapcert.reports.plot import draw
 
 

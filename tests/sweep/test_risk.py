@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import knapcert
-from knapcert.model.selection import as_selection, evaluate
-from knapcert.search.risk import binomial_bound, violation_bound
+from knapcert.analysis.risk import binomial_bound, violation_bound
+from knapcert.model.outcome import evaluate
+from knapcert.model.selection import as_selection
 
 
 def published(count, gamma):

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from knapcert.batch.jobs import Answer, Job
 from knapcert.batch.names import file_stems
-from knapcert.files.writing import write_rows
+from knapcert.files.tables.writing import write_rows
 from knapcert.model.numbers import from_spelling
 from knapcert.support.atomic import write_atomically
 from knapcert.support.errors import InputError

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import knapcert
-from knapcert.files.checking import verify_own
-from knapcert.files.picks import picks_csv
-from knapcert.files.problems import read_problem
+from knapcert.files.certificates.checking import verify_own
+from knapcert.files.plans.picks import picks_csv
 from knapcert.files.sources import Loaded, load
+from knapcert.generators.families import generate
+from knapcert.loading import read_problem
 from knapcert.model.numbers import exact_text
-from knapcert.search.results import Progress
+from knapcert.results.answers import Progress
+from knapcert.search.solving import solve
 from knapcert.support.errors import KnapcertError
 
 
@@ -80,7 +81,7 @@ def run_task(task: Task) -> Answer:
 
 def _solve(task: Task) -> Answer:
     sources: dict[str, Any] = {key: _in_memory(loaded) for key, loaded in task.contents.items()}
-    result = knapcert.solve(read_problem(**sources, **task.job.reading), **task.job.solving)
+    result = solve(read_problem(**sources, **task.job.reading), **task.job.solving)
     if result.stopped == "interrupt":
         return failure("the search was interrupted")
     files = {"certificate": result.certificate().to_bytes()}
@@ -102,4 +103,4 @@ def _in_memory(loaded: Loaded) -> io.BytesIO:
 
 def compile_kernels(progress: Callable[[Progress], None] | None = None) -> None:
     """Fill this machine's cache of kernels, so that its workers load them and do not all compile them at once."""
-    knapcert.solve(knapcert.generate("correlated_risk", groups=12), progress=progress)
+    solve(generate("correlated_risk", groups=12), progress=progress)

@@ -9,7 +9,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 
 from knapcert.batch.jobs import Answer, Task, compile_kernels, run_task
-from knapcert.search.results import Progress
+from knapcert.results.answers import Progress
 
 
 def run_locally(

@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-import knapcert
 from knapcert.cli.console import show
+from knapcert.support.version import __version__
 
 
 def build_app(commands: Iterable[str]) -> typer.Typer:
@@ -28,7 +28,7 @@ def build_app(commands: Iterable[str]) -> typer.Typer:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        show(f"knapcert {knapcert.__version__}")
+        show(f"knapcert {__version__}")
         raise typer.Exit
 
 

@@ -16,7 +16,7 @@ from knapcert.cli.progress import Activity
 if TYPE_CHECKING:
     import rich.progress
 
-    from knapcert.batch.running import Batch, Runner
+    from knapcert.batch.course import Batch, Runner
 
 _LISTED_FAILURES = 5
 _option = partial(typer.Option, show_default=False)
@@ -34,7 +34,7 @@ def command(
 
     Exits 1 if a job failed. An infeasible job has not failed.
     """
-    from knapcert.batch.running import Batch
+    from knapcert.batch.course import Batch
     from knapcert.cli.manifest import read_manifest
     from knapcert.support.folders import make_folder
 

@@ -4,7 +4,10 @@ from typing import Annotated, Literal
 
 import typer
 
-from knapcert.cli.options import JsonOption, ModelOptions, ProofOptions, ReaderOptions, TableArgument, TimeLimitOption
+from knapcert.cli.options.model import ModelOptions, TableArgument
+from knapcert.cli.options.output import JsonOption, ProofOptions
+from knapcert.cli.options.reader import ReaderOptions
+from knapcert.cli.options.search import TimeLimitOption
 from knapcert.cli.progress import Activity
 
 
@@ -25,12 +28,12 @@ def command(
     reader: ReaderOptions,
 ) -> None:
     """Enclose the LP-family bound: the best LP value of any threshold."""
-    import knapcert
+    from knapcert.cli.delivery import Outputs
     from knapcert.cli.inputs import load_problem, seconds
-    from knapcert.cli.running import Outputs
     from knapcert.cli.summaries import bound_document, bound_summary
     from knapcert.model.numbers import non_negative
-    from knapcert.search.results import BOUND_METHODS_WITH_CERTIFICATE
+    from knapcert.results.answers import BOUND_METHODS_WITH_CERTIFICATE
+    from knapcert.search.paper.bounding import bound
 
     width, limit = non_negative(tolerance, "--tolerance"), seconds(time_limit)
     outputs = Outputs(proof=proof, as_json=as_json)
@@ -38,5 +41,5 @@ def command(
     with Activity("Reading") as activity:
         problem = load_problem(table, model, reader)
         activity.update("Searching")
-        bound = knapcert.bound(problem, tolerance=width, time_limit=limit, method=method, progress=activity.on_progress)
-    outputs.deliver(bound, document=lambda: bound_document(bound), summary=lambda: bound_summary(bound))
+        enclosed = bound(problem, tolerance=width, time_limit=limit, method=method, progress=activity.on_progress)
+    outputs.deliver(enclosed, document=lambda: bound_document(enclosed), summary=lambda: bound_summary(enclosed))

@@ -8,7 +8,10 @@ import typer
 
 import knapcheck
 from knapcert.cli.console import show, show_json
-from knapcert.cli.options import JsonOption, ModelOptions, PriceOptions, ReaderOptions
+from knapcert.cli.options.model import ModelOptions
+from knapcert.cli.options.output import JsonOption
+from knapcert.cli.options.prices import PriceOptions
+from knapcert.cli.options.reader import ReaderOptions
 from knapcert.cli.progress import Activity
 from knapcert.support.errors import InputError
 
@@ -51,7 +54,7 @@ def command(
         activity.update("Checking")
         content, verdict = _verify(certificate, knapcheck.Limits(**vars(limits)), lp=lp)
         if given is not None and verdict.verified:
-            from knapcert.files.against import first_difference
+            from knapcert.files.certificates.against import first_difference
             from knapcert.model.certificate import load_certificate
 
             activity.update("Comparing")

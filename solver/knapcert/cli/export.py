@@ -5,7 +5,10 @@ from typing import Annotated
 import typer
 
 from knapcert.cli.console import show_json, show_summary
-from knapcert.cli.options import JsonOption, ModelOptions, PriceOptions, ReaderOptions, TableArgument
+from knapcert.cli.options.model import ModelOptions, TableArgument
+from knapcert.cli.options.output import JsonOption
+from knapcert.cli.options.prices import PriceOptions
+from knapcert.cli.options.reader import ReaderOptions
 from knapcert.cli.paths import check_outputs
 from knapcert.cli.progress import Activity
 
@@ -36,8 +39,8 @@ def command(
 ) -> None:
     """Write the compact robust model as MPS or LP, for any other solver."""
     from knapcert.cli.inputs import load_problem
-    from knapcert.files.export import export_format, write_model
-    from knapcert.files.writing import check_table_path, write_rows
+    from knapcert.files.linear.export import export_format, write_model
+    from knapcert.files.tables.writing import check_table_path, write_rows
     from knapcert.model.figures import counted
 
     export_format(output)

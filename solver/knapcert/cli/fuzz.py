@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from knapcert.cli.console import ExitCode, note, show
-from knapcert.cli.options import ModelOptions, ReaderOptions
+from knapcert.cli.options.model import ModelOptions
+from knapcert.cli.options.reader import ReaderOptions
 from knapcert.cli.progress import Activity
 from knapcert.support.errors import InputError
 
@@ -112,16 +113,18 @@ def _search(names: list[str], count: int | None, time_limit: str | None, seed: i
 
 def _compile(activity: Activity) -> None:
     """Compile before the clock starts, and with the usual notice."""
-    import knapcert
+    from knapcert.generators.families import generate
+    from knapcert.results.answers import Progress
+    from knapcert.search.solving import solve
     from knapcert.testing.subject import finished
 
-    def announce(progress: knapcert.Progress) -> None:
+    def announce(progress: Progress) -> None:
         if progress.phase == "compiling":
             activity.on_progress(progress)
 
     # A solver that crashes here will do so again under an invariant, which then saves the case.
     with suppress(Exception):
-        finished(knapcert.solve(knapcert.generate("near_tie", groups=8), progress=announce))
+        finished(solve(generate("near_tie", groups=8), progress=announce))
 
 
 def _conclude(report: "Report", folder: Path) -> None:

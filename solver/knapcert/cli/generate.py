@@ -39,8 +39,8 @@ def command(
     ] = False,
 ) -> None:
     """Write a made-up table, and show the command that solves it."""
-    from knapcert.files.writing import write_rows
-    from knapcert.model.generators import TARGET_RATIO, generate, menu_columns, portfolio, table_columns
+    from knapcert.files.tables.writing import write_rows
+    from knapcert.generators.families import TARGET_RATIO, generate, menu_columns, portfolio, table_columns
     from knapcert.model.numbers import exact_text
 
     if menus and family != "pricing":

@@ -4,8 +4,11 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from knapcert.cli.options import ModelOptions, PriceOptions, ReaderOptions, SearchOptions
-from knapcert.files.problems import read_problem
+from knapcert.cli.options.model import ModelOptions
+from knapcert.cli.options.prices import PriceOptions
+from knapcert.cli.options.reader import ReaderOptions
+from knapcert.cli.options.search import SearchOptions
+from knapcert.loading import read_problem
 from knapcert.model.numbers import exact, nearest_double, non_negative
 from knapcert.model.problem import Problem
 from knapcert.support.errors import InputError
@@ -69,7 +72,7 @@ def search_arguments(search: SearchOptions) -> dict[str, Any]:
 def band_share(band: str | None) -> Fraction | None:
     if band is None:
         return None
-    from knapcert.model.pricing import checked_band
+    from knapcert.pricing.model import checked_band
 
     return checked_band(exact(band, "--band"), "--band")
 

@@ -10,9 +10,12 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 from knapcert.batch.jobs import Job
 from knapcert.batch.names import file_stems
 from knapcert.cli.inputs import problem_arguments, search_arguments
-from knapcert.cli.options import ModelOptions, PriceOptions, ReaderOptions, SearchOptions
-from knapcert.files.records import Layout, Records, read_records
-from knapcert.search.results import SOLVE_METHODS_WITH_CERTIFICATE, no_certificate
+from knapcert.cli.options.model import ModelOptions
+from knapcert.cli.options.prices import PriceOptions
+from knapcert.cli.options.reader import ReaderOptions
+from knapcert.cli.options.search import SearchOptions
+from knapcert.files.tables.columns import Layout, Records, read_records
+from knapcert.results.answers import SOLVE_METHODS_WITH_CERTIFICATE, no_certificate
 from knapcert.support.errors import CellError, InputError, KnapcertError
 from knapcert.support.text import quoted
 

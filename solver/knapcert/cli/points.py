@@ -8,14 +8,14 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from knapcert.analysis.frontier import Frontier, Point
 from knapcert.cli.paths import check_outputs
 from knapcert.cli.progress import Activity
-from knapcert.files.checking import verify_own
-from knapcert.files.writing import write_rows
+from knapcert.files.certificates.checking import verify_own
+from knapcert.files.tables.writing import write_rows
 from knapcert.model.figures import bounds_text
 from knapcert.model.numbers import exact_text, short_text
-from knapcert.search.frontier import Frontier, Point
-from knapcert.search.results import Progress, Result
+from knapcert.results.answers import Progress, Result
 
 _LONGEST_GAMMA = 40
 _HEADINGS = ("gamma", "status", "value", "loss", "loss %", "changed", "risk", "")

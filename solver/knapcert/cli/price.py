@@ -4,15 +4,10 @@ from typing import Annotated
 
 import typer
 
-from knapcert.cli.options import (
-    TARGET_RATIO,
-    JsonOption,
-    PicksOption,
-    PriceOptions,
-    ProofOptions,
-    ReaderOptions,
-    SearchOptions,
-)
+from knapcert.cli.options.output import JsonOption, PicksOption, ProofOptions
+from knapcert.cli.options.prices import TARGET_RATIO, PriceOptions
+from knapcert.cli.options.reader import ReaderOptions
+from knapcert.cli.options.search import SearchOptions
 from knapcert.cli.progress import Activity
 
 
@@ -39,13 +34,13 @@ def command(
     reader: ReaderOptions,
 ) -> None:
     """Choose prices for the most revenue that keeps a target ratio when demands deviate."""
-    import knapcert
+    from knapcert.cli.delivery import Outputs
     from knapcert.cli.inputs import band_share, reader_arguments, search_arguments
-    from knapcert.cli.plans import plan_document, plan_summary
-    from knapcert.cli.running import Outputs
-    from knapcert.files.menus import as_plan, read_menus, write_prices
+    from knapcert.cli.price_plans import plan_document, plan_summary
     from knapcert.model.numbers import non_negative
-    from knapcert.search.results import SOLVE_METHODS_WITH_CERTIFICATE
+    from knapcert.pricing.menus import as_plan, read_menus, write_prices
+    from knapcert.results.answers import SOLVE_METHODS_WITH_CERTIFICATE
+    from knapcert.search.solving import solve
 
     arguments = search_arguments(search)
     outputs = Outputs(proof=proof, as_json=as_json, picks=output)
@@ -59,7 +54,7 @@ def command(
             **reader_arguments(reader),
         )
         activity.update("Searching")
-        plan = as_plan(pricing, knapcert.solve(pricing.problem, progress=activity.on_progress, **arguments))
+        plan = as_plan(pricing, solve(pricing.problem, progress=activity.on_progress, **arguments))
     outputs.deliver(
         plan,
         document=lambda: plan_document(plan),

@@ -12,7 +12,7 @@ from knapcert.support.text import printable
 if TYPE_CHECKING:
     import rich.progress
 
-    from knapcert.search.results import Progress
+    from knapcert.results.answers import Progress
 
 _QUIET_SECONDS = 1.0
 _COMPILING = "knapcert: compiling the kernels. This happens once, and may take a minute."

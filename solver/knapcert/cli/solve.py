@@ -1,14 +1,9 @@
 """`knapcert solve`."""
 
-from knapcert.cli.options import (
-    JsonOption,
-    ModelOptions,
-    PicksOption,
-    ProofOptions,
-    ReaderOptions,
-    SearchOptions,
-    TableArgument,
-)
+from knapcert.cli.options.model import ModelOptions, TableArgument
+from knapcert.cli.options.output import JsonOption, PicksOption, ProofOptions
+from knapcert.cli.options.reader import ReaderOptions
+from knapcert.cli.options.search import SearchOptions
 from knapcert.cli.progress import Activity
 
 
@@ -23,12 +18,12 @@ def command(
     reader: ReaderOptions,
 ) -> None:
     """Find the exact optimum of a table or a model file."""
-    import knapcert
+    from knapcert.cli.delivery import Outputs
     from knapcert.cli.inputs import load_problem, search_arguments
-    from knapcert.cli.running import Outputs
     from knapcert.cli.summaries import result_document, result_summary
-    from knapcert.files.picks import write_picks
-    from knapcert.search.results import SOLVE_METHODS_WITH_CERTIFICATE
+    from knapcert.files.plans.picks import write_picks
+    from knapcert.results.answers import SOLVE_METHODS_WITH_CERTIFICATE
+    from knapcert.search.solving import solve
 
     arguments = search_arguments(search)
     outputs = Outputs(proof=proof, as_json=as_json, picks=output)
@@ -36,7 +31,7 @@ def command(
     with Activity("Reading") as activity:
         problem = load_problem(table, model, reader)
         activity.update("Searching")
-        result = knapcert.solve(problem, progress=activity.on_progress, **arguments)
+        result = solve(problem, progress=activity.on_progress, **arguments)
     outputs.deliver(
         result,
         document=lambda: result_document(result),

@@ -9,10 +9,11 @@ from typing import Any
 from knapcert.cli.console import Line
 from knapcert.model.figures import bounds_text, counted, value_text
 from knapcert.model.numbers import short_text
+from knapcert.model.outcome import Outcome, evaluate
 from knapcert.model.problem import Problem
-from knapcert.model.selection import Outcome, Selection, evaluate
+from knapcert.model.selection import Selection
 from knapcert.model.table import Table
-from knapcert.search.results import Bound, Result
+from knapcert.results.answers import Bound, Result
 from knapcert.support.text import printable
 
 _LISTED_PICKS = 10

@@ -7,7 +7,11 @@ from typing import Annotated
 import typer
 
 from knapcert.cli.console import ExitCode, note, show, show_json
-from knapcert.cli.options import JsonOption, ModelOptions, PriceOptions, ReaderOptions, SearchOptions, TableArgument
+from knapcert.cli.options.model import ModelOptions, TableArgument
+from knapcert.cli.options.output import JsonOption
+from knapcert.cli.options.prices import PriceOptions
+from knapcert.cli.options.reader import ReaderOptions
+from knapcert.cli.options.search import SearchOptions
 from knapcert.cli.paths import check_outputs
 from knapcert.cli.progress import Activity
 
@@ -37,13 +41,13 @@ def command(
 
     The gap and the limits apply to each point.
     """
+    from knapcert.analysis.frontier import sweep
+    from knapcert.analysis.grids import read_gammas
     from knapcert.cli import points
     from knapcert.cli.inputs import load_problem, search_arguments
-    from knapcert.files.writing import check_table_path
+    from knapcert.files.tables.writing import check_table_path
     from knapcert.reports.plot import plot_format, plot_frontier
-    from knapcert.search.frontier import sweep
-    from knapcert.search.grids import read_gammas
-    from knapcert.search.results import SOLVE_METHODS_WITH_CERTIFICATE, no_certificate
+    from knapcert.results.answers import SOLVE_METHODS_WITH_CERTIFICATE, no_certificate
     from knapcert.support.folders import make_folder
 
     arguments = search_arguments(search)

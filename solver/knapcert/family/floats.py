@@ -9,7 +9,7 @@ import numpy as np
 
 from knapcert.family.normal_form import LARGEST_DOUBLE, SMALLEST_DOUBLE, NormalForm, RoundedOptions
 from knapcert.family.reals import Enclosures, Real, ThresholdLp, largest_loads
-from knapcert.kernels import relaxation, sweep
+from knapcert.kernels import envelopes, relaxation
 from knapcert.kernels.arithmetic import Ranks
 from knapcert.kernels.relaxation import Menus
 from knapcert.model.column import Doubles
@@ -72,7 +72,7 @@ class FloatFamily:
     def dense(self, multiplier: float, first: int, last: int) -> Enclosures:
         """D at a run of thresholds, each by its own pass over the options."""
         prices, size = self._prices(1.0, multiplier)
-        totals = sweep.dense(self.options, prices, _scale_for(size), self.options.thresholds[first : last + 1])
+        totals = envelopes.dense(self.options, prices, _scale_for(size), self.options.thresholds[first : last + 1])
         totals += multiplier * self.capacity - prices[2] * self._protections[first : last + 1]
         return Enclosures(totals, self._relative_error * size)
 
@@ -90,14 +90,16 @@ class FloatFamily:
         prices, size = self._prices(value_price, multiplier)
         scale, count = _scale_for(size), len(self._protections)
         constants, rising = np.zeros(count, np.int64), np.zeros(count, np.int64)
-        sweep.sweep(self.options, prices, scale, constants, rising)
+        envelopes.best_scores(self.options, prices, scale, constants, rising)
         # D = the groups' best scores + multiplier * capacity - slope * Γθ
         offset = multiplier * self.capacity
-        center = sweep.combine(self.options.thresholds, constants, rising, scale, prices.item(2), self.gamma, offset)
+        center = envelopes.combine(
+            self.options.thresholds, constants, rising, scale, prices.item(2), self.gamma, offset
+        )
         own_center = None
         if own:
             costs = np.empty(count)
-            sweep.own_reduced_costs(self.options, prices, costs)
+            envelopes.own_reduced_costs(self.options, prices, costs)
             own_center = center - costs
         return Enclosures(center, self._relative_error * size, own_center)
 

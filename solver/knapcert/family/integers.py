@@ -9,7 +9,7 @@ import numpy as np
 from knapcert.family.normal_form import NormalForm
 from knapcert.family.reals import Enclosures, ThresholdLp, largest_loads
 from knapcert.family.widths import UNBOUNDED, width_for
-from knapcert.kernels import relaxation, sweep
+from knapcert.kernels import envelopes, relaxation
 from knapcert.kernels.arithmetic import Ranks
 from knapcert.kernels.relaxation import Menus
 from knapcert.model.column import Indices
@@ -66,7 +66,7 @@ class IntegerFamily:
         options, count = self._scaled.options(width), self._form.threshold_count
         prices = width.pack([value_price, weight_price, slope])
         constants, rising = width.zeros(count), np.zeros(count, np.int64)
-        width.run(sweep.sweep)(options, prices, 1.0, constants, rising)
+        width.run(envelopes.best_scores)(options, prices, 1.0, constants, rising)
 
         # denominator * D = constant + (rising - Γ) * slope * θ + weight_price * capacity, all in scaled units
         offset = weight_price * self.load.scale * self._capacity
@@ -90,7 +90,7 @@ class IntegerFamily:
         if not own:
             return Enclosures(divided(numerators), 0)
         costs = width.empty(count)
-        width.run(sweep.own_reduced_costs)(options, prices, costs)
+        width.run(envelopes.own_reduced_costs)(options, prices, costs)
         lowered = [total - common * cost for total, cost in zip(numerators, width.unpack(costs[ranks]), strict=True)]
         return Enclosures(divided(numerators), 0, divided(lowered))
 

@@ -4,35 +4,150 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal
+from functools import cached_property
+from typing import Any
+
+import numpy as np
 
 from knapcert.model.arrays import Entries, table_from_arrays
+from knapcert.model.column import Column
 from knapcert.model.numbers import Number, exact, non_negative, short_text
+from knapcert.model.settings import Settings, Uncertain
+from knapcert.model.sums import Budget, Limit, Objective
 from knapcert.model.table import Table
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
-Uncertain = Literal["weight", "value"]
 
-
-@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Problem:
     """Pick one option in each group, so that the plan holds when any `gamma` of the picks deviate.
 
-    Build one with `Problem.from_arrays` or a reader. `table` is the inner storage, and not part of the interface.
+    Build one with `Problem.from_arrays` or a reader. `table`, `objective` and `constraints` are the inner storage,
+    and not part of the interface.
     """
 
     table: Table
-    capacity: Fraction
-    gamma: Fraction
-    at_most_one: bool = False
-    minimize: bool = False
-    at_least: bool = False
-    uncertain: Uncertain = "weight"
+    objective: Objective
+    # The budget, if there is one, comes first.
+    constraints: tuple[Limit, ...]
+    at_most_one: bool
 
-    def __post_init__(self) -> None:
-        if self.uncertain not in ("weight", "value"):
-            raise InputError(f"uncertain: {quoted(self.uncertain)} is neither 'weight' nor 'value'")
+    def __init__(
+        self,
+        *,
+        table: Table,
+        capacity: Fraction | None = None,
+        gamma: Fraction | None = None,
+        at_most_one: bool = False,
+        minimize: bool | None = None,
+        at_least: bool | None = None,
+        uncertain: Uncertain | None = None,
+        objective: Objective | None = None,
+        constraints: tuple[Limit, ...] = (),
+    ) -> None:
+        """The views from `capacity` to `uncertain`, where given, restate the objective and the budget."""
+        objective = objective or Objective(terms=table.value)
+        vars(self).update(table=table, objective=objective, constraints=constraints, at_most_one=at_most_one)
+        if (capacity, gamma, minimize, at_least, uncertain) == (None,) * 5:
+            return
+        self._restate(
+            capacity=self.capacity if capacity is None and self.budget is not None else capacity,
+            gamma=self.gamma if gamma is None else gamma,
+            minimize=self.minimize if minimize is None else minimize,
+            at_least=self.at_least if at_least is None else at_least,
+            uncertain=self.uncertain if uncertain is None else uncertain,
+        )
+
+    def _restate(
+        self, *, capacity: Fraction | None, gamma: Fraction, minimize: bool, at_least: bool, uncertain: Uncertain
+    ) -> None:
+        if uncertain not in ("weight", "value"):
+            raise InputError(f"uncertain: {quoted(uncertain)} is neither 'weight' nor 'value'")
+        table, constraints = self.table, self.further_constraints
+        on_value = uncertain == "value"
+        objective = Objective(
+            terms=table.value,
+            deviations=table.deviation if on_value else None,
+            gamma=gamma if on_value else Fraction(0),
+            minimize=minimize,
+        )
+        if capacity is not None:
+            budget = Budget(
+                name=Budget.name if self.budget is None else self.budget.name,
+                terms=table.weight,
+                deviations=None if on_value else table.deviation,
+                gamma=Fraction(0) if on_value else gamma,
+                at_least=capacity if at_least else None,
+                at_most=None if at_least else capacity,
+            )
+            constraints = (budget, *constraints)
+        vars(self).update(objective=objective, constraints=constraints)
+
+    @property
+    def budget(self) -> Budget | None:
+        """The constraint on the table's weights, if there is one."""
+        return self.constraints[0] if self.constraints and isinstance(self.constraints[0], Budget) else None
+
+    @property
+    def further_constraints(self) -> tuple[Limit, ...]:
+        """Every constraint but the budget."""
+        return self.constraints if self.budget is None else self.constraints[1:]
+
+    @property
+    def capacity(self) -> Fraction:
+        """The limit on the total weight. It is 0, and limits nothing, in a problem without a budget."""
+        if self.budget is None:
+            return Fraction(0)
+        return self.budget.at_most or self.budget.at_least or Fraction(0)
+
+    @property
+    def gamma(self) -> Fraction:
+        """How many picks may deviate at once in the `uncertain` figure."""
+        return self.objective.gamma if self.uncertain == "value" or self.budget is None else self.budget.gamma
+
+    @property
+    def minimize(self) -> bool:
+        """Whether the total value is minimised."""
+        return self.objective.minimize
+
+    @property
+    def at_least(self) -> bool:
+        """Whether the capacity is a floor."""
+        return self.budget is not None and self.budget.at_least is not None
+
+    @property
+    def uncertain(self) -> Uncertain:
+        """The figure that the table's deviations disturb."""
+        return "weight" if self.objective.deviations is None else "value"
+
+    @property
+    def one_budget(self) -> Problem | None:
+        """The same problem with a budget as its only constraint, or None if it cannot be stated so."""
+        if self.budget is None:
+            return self._promoted
+        return None if self.further_constraints else self
+
+    @cached_property
+    def _promoted(self) -> Problem | None:
+        """The only constraint, moved into the table's weights and deviations."""
+        count = len(self.table.value)
+        zeros = Column(np.zeros(count))
+        limit, *others = self.constraints or (Limit(name="", terms=zeros, at_most=Fraction(0)),)
+        if others or not limit.is_one_sided or (limit.is_uncertain and self.objective.is_uncertain):
+            return None
+        on_value = self.uncertain == "value" and not limit.is_uncertain
+        source = self.objective if on_value else limit
+        deviation = zeros if source.deviations is None else source.spread(source.deviations, count)
+        return Problem(
+            table=replace(self.table, weight=limit.spread(limit.terms, count), deviation=deviation),
+            capacity=limit.at_least if limit.at_most is None else limit.at_most,
+            gamma=source.gamma,
+            at_most_one=self.at_most_one,
+            minimize=self.minimize,
+            at_least=limit.at_most is None,
+            uncertain="value" if on_value else "weight",
+        )
 
     @classmethod
     def from_arrays(
@@ -75,11 +190,23 @@ class Problem:
             raise InputError("capacity is required")
         if gamma is None and table.deviation.doubles.any():
             raise InputError("gamma is required where there are deviations: how many picks may deviate at once?")
-        return problem_of(table, capacity, gamma, at_most_one, minimize, at_least, uncertain)
+        settings = Settings(
+            capacity=capacity,
+            gamma=gamma,
+            at_most_one=at_most_one,
+            minimize=minimize,
+            at_least=at_least,
+            uncertain=uncertain,
+        )
+        return problem_of(table, settings)
 
     def with_gamma(self, gamma: Number) -> Problem:
         """The same problem under another Γ."""
-        return replace(self, gamma=non_negative(gamma, "gamma"))
+        return self._with(gamma=non_negative(gamma, "gamma"))
+
+    def _with(self, **changes: Any) -> Problem:
+        """A copy with other fields or other views."""
+        return replace(self, **changes)
 
     def __repr__(self) -> str:
         variants = [f", {name}=True" for name in ("at_most_one", "minimize", "at_least") if getattr(self, name)]
@@ -90,22 +217,14 @@ class Problem:
         )
 
 
-def problem_of(
-    table: Table,
-    capacity: Number | None,
-    gamma: Number | None,
-    at_most_one: bool,
-    minimize: bool,
-    at_least: bool,
-    uncertain: Uncertain,
-) -> Problem:
+def problem_of(table: Table, settings: Settings) -> Problem:
     """A problem from a user's settings, where None means 0."""
     return Problem(
         table=table,
-        capacity=exact(0 if capacity is None else capacity, "capacity"),
-        gamma=non_negative(0 if gamma is None else gamma, "gamma"),
-        at_most_one=bool(at_most_one) or table.lists_items,
-        minimize=bool(minimize),
-        at_least=bool(at_least),
-        uncertain=uncertain,
+        capacity=exact(0 if settings.capacity is None else settings.capacity, "capacity"),
+        gamma=non_negative(0 if settings.gamma is None else settings.gamma, "gamma"),
+        at_most_one=bool(settings.at_most_one) or table.lists_items,
+        minimize=bool(settings.minimize),
+        at_least=bool(settings.at_least),
+        uncertain=settings.uncertain,
     )

@@ -1,11 +1,8 @@
-"""A choice of options, and its exact figures."""
+"""A choice of options."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -104,38 +101,3 @@ def _validated_positions(table: Table, picks: Iterable[int | None], name: str) -
                 raise InputError(f"{name}: the group {quoted(table.groups[group])} has no position {quoted(position)}")
             positions[group] = position
     return positions
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The exact figures of a selection, in the user's terms."""
-
-    nominal_value: Fraction
-    worst_value: Fraction
-    nominal_weight: Fraction
-    worst_weight: Fraction
-    feasible: bool
-    # The table rows that deviate in the worst case, largest deviation first, each with the share of it that counts.
-    deviating: Mapping[int, Fraction]
-
-
-def evaluate(problem: Problem, selection: Selection) -> Outcome:
-    """Work out the nominal and worst case of `selection` from the definition."""
-    table, rows = problem.table, selection.rows
-    exposed = rows[table.deviation.doubles[rows] > 0]
-    worst = exposed[np.argsort(-table.deviation.take(exposed).order_keys(), kind="stable")]
-    whole = min(math.floor(problem.gamma), len(worst))
-    deviating = dict.fromkeys(worst[:whole].tolist(), Fraction(1))
-    protection = table.deviation.take(worst[:whole]).total()
-    if whole < len(worst) and (share := problem.gamma - whole):
-        deviating[int(worst[whole])] = share
-        protection += share * table.deviation[int(worst[whole])]
-
-    worst_value = value = table.value.take(rows).total()
-    worst_weight = weight = table.weight.take(rows).total()
-    if problem.uncertain == "value":
-        worst_value += protection if problem.minimize else -protection
-    else:
-        worst_weight += -protection if problem.at_least else protection
-    feasible = worst_weight >= problem.capacity if problem.at_least else worst_weight <= problem.capacity
-    return Outcome(value, worst_value, weight, worst_weight, feasible, deviating)

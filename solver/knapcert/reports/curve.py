@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-import knapcert
 from knapcert.model.certificate import Certificate
 from knapcert.model.column import Column
 from knapcert.model.numbers import from_spelling
 from knapcert.model.problem import Problem
+from knapcert.search.paper.oracle import Oracle
+from knapcert.support.errors import InputError
 
 # A sweep visits every option, and a proof may have a multiplier for every threshold.
 _MOST_SWEEPS = 200
@@ -43,7 +44,7 @@ def trace(certificate: Certificate) -> Curve:
     # Step 4 of the normal form.
     if problem.gamma == 0 and certificate.kind != "lp_bound":
         problem = _without(problem, "deviation")
-    oracle = knapcert.Oracle(problem)
+    oracle = Oracle(problem)
     is_infeasible = certificate.kind == "infeasible"
     return Curve(
         thresholds=oracle.thresholds,
@@ -56,7 +57,7 @@ def trace(certificate: Certificate) -> Curve:
     )
 
 
-def _bounds(oracle: "knapcert.Oracle", problem: Problem, intervals: Sequence[Mapping[str, Any]]) -> list[Height | None]:
+def _bounds(oracle: "Oracle", problem: Problem, intervals: Sequence[Mapping[str, Any]]) -> list[Height | None]:
     """D(λ, θ), with λ the multiplier of θ's interval."""
     # Each interval starts flat at its verified `high`, which stays where it is too narrow to earn a sweep.
     bounds: list[Height] = [0.0] * len(oracle.thresholds)
@@ -69,7 +70,7 @@ def _bounds(oracle: "knapcert.Oracle", problem: Problem, intervals: Sequence[Map
     for multiplier in sorted(ranks_of, key=lambda multiplier: -len(ranks_of[multiplier]))[:_MOST_SWEEPS]:
         try:
             swept = oracle.sweep(from_spelling(multiplier)).upper
-        except knapcert.InputError:  # The checker takes longer numbers than the oracle does.
+        except InputError:  # The checker takes longer numbers than the oracle does.
             continue
         for rank, bound in zip(ranks_of[multiplier], swept[ranks_of[multiplier]].tolist(), strict=True):
             if abs(bound) != math.inf:
@@ -83,7 +84,7 @@ def _spare_room(problem: Problem, count: int) -> list[Height]:
     problem = _without(problem, "value")
     if problem.uncertain == "value":
         return _spare_room(replace(_without(problem, "deviation"), uncertain="weight"), 1) * count
-    spare: list[Height] = knapcert.Oracle(problem).sweep(1).upper.tolist()
+    spare: list[Height] = Oracle(problem).sweep(1).upper.tolist()
     return spare
 
 

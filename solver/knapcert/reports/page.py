@@ -11,7 +11,6 @@ from typing import Any
 
 import jinja2
 
-import knapcert
 import knapcheck
 from knapcert.model.certificate import Certificate, load_certificate
 from knapcert.model.figures import counted, value_text
@@ -19,8 +18,9 @@ from knapcert.model.numbers import from_spelling, short_text
 from knapcert.reports import chart
 from knapcert.reports.curve import Curve, trace
 from knapcert.reports.plan import read_plan
-from knapcert.search.results import Progress
+from knapcert.results.answers import Progress
 from knapcert.support.text import printable
+from knapcert.support.version import __version__
 
 _LONGEST_LABEL = 200
 _MOST_EXACT_DIGITS = 12
@@ -50,7 +50,7 @@ def build_report(
         "command": _check_command(name, limits),
         # A file past the limit on its size is not read to its end.
         "file_digest": hashlib.sha256(content).hexdigest() if len(content) <= limits.file_bytes else None,
-        "version": knapcert.__version__,
+        "version": __version__,
         "style": style,
         "style_digest": base64.b64encode(hashlib.sha256(style.encode()).digest()).decode(),
     }

@@ -9,8 +9,9 @@ import numpy as np
 
 from knapcert.model.certificate import Certificate
 from knapcert.model.numbers import from_spelling
+from knapcert.model.outcome import evaluate
 from knapcert.model.problem import Problem
-from knapcert.model.selection import Selection, evaluate
+from knapcert.model.selection import Selection
 
 
 class Pick(NamedTuple):

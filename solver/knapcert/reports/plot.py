@@ -9,8 +9,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from knapcert.analysis.frontier import Frontier, Point
 from knapcert.model.numbers import nearest_double, short_text
-from knapcert.search.frontier import Frontier, Point
 from knapcert.support.atomic import StrPath, write_atomically
 from knapcert.support.errors import InputError
 from knapcert.support.extras import require_extra

@@ -1,1 +1,1 @@
-"""The searches over thresholds, their results and their proofs."""
+"""`solve` and the searches behind it. `solving.py` is the way in."""

@@ -11,7 +11,7 @@ from typing import Self
 
 from knapcert.kernels.compiling import CompileWatcher, compile_watcher
 from knapcert.model.numbers import Number, nearest_double, non_negative
-from knapcert.search.results import Progress, Stop
+from knapcert.results.answers import Progress, Stop
 
 PROGRESS_INTERVAL = 0.1
 # A search that is over sooner is not worth the cost of changing the signal handler.

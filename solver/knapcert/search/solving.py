@@ -1,21 +1,14 @@
 """`solve`: the integer optimum."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import get_args
+from typing import Literal, get_args
 
-from knapcert.family.thresholds import Family
-from knapcert.model.certificate import Certificate
 from knapcert.model.numbers import Number, non_negative
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection, SelectionLike, as_selection
-from knapcert.search.by_scan import search_by_scan
-from knapcert.search.by_sweeps import search_by_sweeps
+from knapcert.results.answers import DEFAULT_MEMORY_LIMIT, SOLVE_METHODS_WITH_CERTIFICATE, Result, SolveMethod
+from knapcert.search.budget.engine import solve_budget
 from knapcert.search.control import Control, ProgressCallback
-from knapcert.search.plan_goal import PlanGoal
-from knapcert.search.proofs import OptimumClaim, certify_infeasible
-from knapcert.search.results import DEFAULT_MEMORY_LIMIT, SOLVE_METHODS_WITH_CERTIFICATE, Result, SolveMethod
-from knapcert.search.running import check_arguments, search_by_intervals, work_of
+from knapcert.search.requests import Found, Request, check_arguments, require_one_budget
 from knapcert.search.warming import compile_the_rest
 
 _METHODS = get_args(SolveMethod)
@@ -40,60 +33,41 @@ def solve(
     """
     check_arguments(problem, method, _METHODS)
     relative_gap, memory = non_negative(gap, "gap"), int(non_negative(memory_limit, "memory_limit"))
-    known = None if start is None else as_selection(problem, start, "start")
-    has_certificate = method in SOLVE_METHODS_WITH_CERTIFICATE
-    certify: Callable[[], Certificate] = partial(certify_infeasible, problem)
-    lower = upper = value = selection = None
+    known = None if start is None else as_selection(problem, start, "start").positions
 
     with Control(time_limit, progress) as control:
-        family = Family(problem, integer_claim=True)
-        if len(family.feasible_ranks):
-            goal = PlanGoal(family, control, gap=relative_gap, memory_limit=memory)
-            _search(goal, method, known)
-            bound, searches = goal.conclude()
-            lower, upper = family.in_user_terms(goal.lower, bound)
-            value = upper if problem.minimize else lower
-            selection = Selection(problem.table, family.form.positions(goal.picks))
-            certify = OptimumClaim(
-                problem=problem,
-                lower=goal.lower,
-                upper=bound,
-                multipliers=goal.multipliers,
-                picks=goal.picks,
-                searches=searches,
-            ).certify
+        found = _search(problem, Request(control=control, gap=relative_gap, memory_limit=memory, start=known), method)
         compile_the_rest(control)
 
-    is_optimal = has_certificate and lower == upper
+    has_certificate = method in SOLVE_METHODS_WITH_CERTIFICATE
+    status = _status(found, has_certificate=has_certificate)
+    # An interrupt is reported even if the search happened to finish, so that a caller's own loop can end too.
+    is_finished = status in ("optimal", "infeasible") and control.stopped != "interrupt"
     return Result(
-        status="infeasible" if selection is None else "optimal" if is_optimal else "feasible",
-        value=value,
-        lower=lower,
-        upper=upper,
-        selection=selection,
+        status=status,
+        value=found.upper if problem.minimize else found.lower,
+        lower=found.lower,
+        upper=found.upper,
+        selection=None if found.positions is None else Selection(problem.table, found.positions),
         method=method,
-        proved=has_certificate or selection is None,
-        # An interrupt is reported even if the search happened to finish, so that a caller's own loop can end too.
-        stopped=None if is_optimal and control.stopped != "interrupt" else control.stopped,
-        work=work_of(family),
+        proved=has_certificate or (found.is_infeasible and found.certify is not None),
+        stopped=None if is_finished else control.stopped,
+        work=found.work,
         seconds=control.seconds,
         problem=problem,
-        _certify=certify if has_certificate else None,
+        _certify=found.certify if has_certificate else None,
     )
 
 
-def _search(goal: PlanGoal, method: SolveMethod, known: Selection | None) -> None:
-    first_rank = None
-    if known is not None and goal.offer(picks := goal.family.form.picks(known.positions)):
-        first_rank = goal.family.integers.own_rank(picks)
-    if method in ("sweep", "round"):
-        goal.searches_allowed = method == "sweep"
-        search_by_sweeps(goal, first_rank=first_rank)
-    elif method == "scan":
-        search_by_scan(goal)
-    elif method == "highs":
-        from knapcert.search.by_highs import search_by_highs
+def _search(problem: Problem, request: Request, method: SolveMethod) -> Found:
+    if method != "sweep":
+        from knapcert.search.paper.methods import solve_for_comparison
 
-        search_by_highs(goal)
-    else:
-        search_by_intervals(goal, method)
+        return solve_for_comparison(problem, request, method)
+    return solve_budget(require_one_budget(problem, "solve"), request)
+
+
+def _status(found: Found, *, has_certificate: bool) -> Literal["optimal", "feasible", "infeasible", "unknown"]:
+    if found.positions is None:
+        return "infeasible" if found.is_infeasible else "unknown"
+    return "optimal" if has_certificate and found.lower == found.upper else "feasible"

@@ -8,9 +8,9 @@ import numpy as np
 from knapcert.family.thresholds import Family
 from knapcert.kernels import compiling, states
 from knapcert.model.problem import Problem
+from knapcert.results.answers import DEFAULT_MEMORY_LIMIT
+from knapcert.search.budget.core import CoreSearch
 from knapcert.search.control import Control
-from knapcert.search.core import CoreSearch
-from knapcert.search.results import DEFAULT_MEMORY_LIMIT
 
 
 def compile_the_rest(control: Control) -> None:

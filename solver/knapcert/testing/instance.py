@@ -10,7 +10,8 @@ from itertools import pairwise
 from typing import NamedTuple, get_args
 
 from knapcert.model.numbers import exact, exact_text, from_spelling, nearest_double
-from knapcert.model.problem import Problem, Uncertain
+from knapcert.model.problem import Problem
+from knapcert.model.settings import Uncertain
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 

@@ -4,7 +4,7 @@ import hashlib
 import shlex
 from pathlib import Path
 
-from knapcert.files.writing import csv_bytes
+from knapcert.files.tables.writing import csv_bytes
 from knapcert.model.numbers import exact_text
 from knapcert.support.atomic import write_atomically
 from knapcert.support.text import printable

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from hypothesis import strategies as st
 
-from knapcert.model.problem import Uncertain
+from knapcert.model.settings import Uncertain
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 from knapcert.testing.instance import NOTHING, Instance, Option, with_senses

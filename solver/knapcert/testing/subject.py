@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
 
-import knapcert
-from knapcert.search.results import Bound, Result
+from knapcert.results.answers import Bound, Result
+from knapcert.search.paper.bounding import bound as lp_bound
+from knapcert.search.paper.oracle import Oracle
+from knapcert.search.solving import solve
 from knapcert.testing.instance import Instance, Picks
 
 # (low, high). A float is compared exactly, as the binary number that it is.
@@ -49,25 +51,25 @@ def picks_of(instance: Instance, result: Result) -> Picks | None:
 
 
 def _solve(instance: Instance) -> Picks | None:
-    return picks_of(instance, finished(knapcert.solve(instance.problem())))
+    return picks_of(instance, finished(solve(instance.problem())))
 
 
 def _bound(instance: Instance) -> Enclosure | None:
-    bound = finished(knapcert.bound(instance.problem()))
+    bound = finished(lp_bound(instance.problem()))
     return None if bound.lower is None or bound.upper is None else (bound.lower, bound.upper)
 
 
 def _feasible(instance: Instance) -> Sequence[bool]:
-    return list(knapcert.Oracle(instance.problem()).feasible)
+    return list(Oracle(instance.problem()).feasible)
 
 
 def _sweep(instance: Instance, multiplier: Fraction) -> Iterable[Enclosure]:
-    swept = knapcert.Oracle(instance.problem()).sweep(multiplier)
+    swept = Oracle(instance.problem()).sweep(multiplier)
     return zip(swept.lower.tolist(), swept.upper.tolist(), strict=True)
 
 
 def _interval_bound(instance: Instance, first: int, last: int) -> Enclosure | None:
-    bound = knapcert.Oracle(instance.problem()).interval_bound(first, last)
+    bound = Oracle(instance.problem()).interval_bound(first, last)
     return None if bound is None else (bound.lower, bound.upper)
 
 

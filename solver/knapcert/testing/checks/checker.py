@@ -3,8 +3,9 @@
 from fractions import Fraction
 from itertools import pairwise
 
-import knapcert
 from knapcert.model.certificate import Certificate
+from knapcert.search.paper.bounding import bound as lp_bound
+from knapcert.search.solving import solve
 from knapcert.testing.case import Case, require, shown
 from knapcert.testing.checks.draft import Draft
 from knapcert.testing.checks.forgery import forged
@@ -47,8 +48,8 @@ def true_certificate(case: Case) -> Certificate:
     problem = case.instance.problem()
     way = case.random.randrange(10)
     if way < 7:
-        return finished(knapcert.solve(problem, gap=0 if way < 6 else Fraction(1, 10))).certificate()
-    return finished(knapcert.bound(problem, method="sweep" if way < 9 else "bisect")).certificate()
+        return finished(solve(problem, gap=0 if way < 6 else Fraction(1, 10))).certificate()
+    return finished(lp_bound(problem, method="sweep" if way < 9 else "bisect")).certificate()
 
 
 def _lightest_selection(draft: Draft) -> list[int]:

@@ -2,13 +2,13 @@
 
 from fractions import Fraction
 
-import knapcert
+from knapcert.search.paper.oracle import Oracle
 from knapcert.testing.case import Case, require, require_at_most, require_enclosed, require_equal, shown
 from knapcert.testing.checks.accuracy import float_slack, suits_floats, target_gap
 
 
 def exact_oracle(case: Case) -> None:
-    oracle, reference, multiplier = knapcert.Oracle(case.instance.problem()), case.reference, case.multiplier()
+    oracle, reference, multiplier = Oracle(case.instance.problem()), case.reference, case.multiplier()
     require(oracle.thresholds == reference.thresholds, f"the thresholds are {list(map(shown, oracle.thresholds))}")
     for rank, found in enumerate(oracle.exact(multiplier)):
         require_equal(f"D at {shown(multiplier)} and rank {rank}", found, reference.dual(multiplier, rank))
@@ -21,7 +21,7 @@ def exact_oracle(case: Case) -> None:
 
 def lipschitz(case: Case) -> None:
     reference, (first, last) = case.reference, case.interval()
-    bound = knapcert.Oracle(case.instance.problem()).interval_bound(first, last)
+    bound = Oracle(case.instance.problem()).interval_bound(first, last)
     true = reference.interval_bound(first, last)
     require_enclosed(f"U of the ranks {first} to {last}", None if bound is None else (bound.lower, bound.upper), true)
     if bound is None or true is None:
@@ -39,7 +39,7 @@ def lipschitz(case: Case) -> None:
 
 
 def dominance(case: Case) -> None:
-    oracle, (first, last) = knapcert.Oracle(case.instance.problem()), case.interval()
+    oracle, (first, last) = Oracle(case.instance.problem()), case.interval()
     bound = oracle.interval_bound(first, last)
     if bound is None:
         return

@@ -7,11 +7,10 @@ from fractions import Fraction
 from random import Random
 from typing import Any, get_args
 
-import knapcert
 import knapcheck
 from knapcert.model.certificate import load_certificate
 from knapcert.model.numbers import exact_text
-from knapcert.search.results import (
+from knapcert.results.answers import (
     BOUND_METHODS_WITH_CERTIFICATE,
     SOLVE_METHODS_WITH_CERTIFICATE,
     Bound,
@@ -20,6 +19,8 @@ from knapcert.search.results import (
     Result,
     SolveMethod,
 )
+from knapcert.search.paper.bounding import bound as lp_bound
+from knapcert.search.solving import solve
 from knapcert.support.errors import InputError
 from knapcert.testing.case import Case, require, require_at_most, require_enclosed, require_equal, shown
 from knapcert.testing.checks.accuracy import float_slack, suits_floats
@@ -33,7 +34,7 @@ def certificate(case: Case) -> None:
 
 def spelling(case: Case) -> None:
     problem = spelled_problem(case.instance, lambda column: [_respelled(number, case.random) for number in column])
-    result = finished(knapcert.solve(problem))
+    result = finished(solve(problem))
     _require_honest(case, result)
     _require_exact(case, result)
 
@@ -90,7 +91,7 @@ def _require_bound(case: Case, method: BoundMethod) -> None:
     tolerance = Fraction(case.random.choice(["0", "0", "1e-6", "1e-15", "0.1"]))
     options: dict[str, Any] = {"tolerance": tolerance, "time_limit": case.random.choice([None] * 5 + [0])}
     seen: list[Progress] = []
-    bound = finished(knapcert.bound(instance.problem(), method=method, progress=seen.append, **options))
+    bound = finished(lp_bound(instance.problem(), method=method, progress=seen.append, **options))
     require((bound.status == "infeasible") == (true is None), f"M is {shown(true)}, but {method} says {bound.status}")
     _require_enclosed_throughout(f"M, by {method},", instance, bound, seen, true)
     if bound.lower is not None and bound.upper is not None and options["time_limit"] is None:
@@ -103,7 +104,7 @@ def _require_bound(case: Case, method: BoundMethod) -> None:
 
 def _solve(case: Case, **options: Any) -> Result:
     seen: list[Progress] = []
-    result = finished(knapcert.solve(case.instance.problem(), progress=seen.append, **options))
+    result = finished(solve(case.instance.problem(), progress=seen.append, **options))
     _require_honest(case, result, seen)
     return result
 

@@ -1,0 +1,1 @@
+"""Checking a certificate, and comparing it with the user's own file."""

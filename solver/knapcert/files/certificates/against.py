@@ -1,0 +1,118 @@
+"""Whether a certificate is about a given problem, whatever the order of its rows and the spelling of its numbers."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator
+from decimal import Decimal
+from fractions import Fraction
+
+from knapcert.files.tables.reading import Numerals
+from knapcert.model.column import Column
+from knapcert.model.numbers import exact_text, from_spelling, spell
+from knapcert.model.problem import Problem
+from knapcert.model.table import Table
+from knapcert.support.errors import InputError
+from knapcert.support.text import printable, quoted
+
+# A value, a weight and a deviation. Equal Decimals and Fractions compare and hash alike.
+Figures = tuple[Decimal | Fraction, ...]
+Rows = list[tuple[str, Figures]]
+
+_FIGURES = ("value", "weight", "deviation")
+
+
+def first_difference(certified: Problem, given: Problem, *, priced: bool = False) -> str | None:
+    """The first way in which the problem of a certificate is not the `given` one, or None.
+
+    Labels that only number the rows of the file are not compared. If `priced`, option labels are compared as numbers.
+    """
+    return next(_differences(certified, given, _price if priced else str), None)
+
+
+def _differences(certified: Problem, given: Problem, identify: Callable[[str], Hashable]) -> Iterator[str]:
+    for (name, claimed), actual in zip(_settings(certified).items(), _settings(given).values(), strict=True):
+        if claimed != actual:
+            yield f"{name} is {claimed} in the certificate, but {actual} here"
+    theirs, ours = _groups(certified.table), _groups(given.table)
+    numbered = isinstance(given.table.options, Numerals)
+    if numbered and given.table.lists_items:
+        for group, rows in theirs.items():
+            if len(rows) > 1:
+                yield f"the group {quoted(group)} of the certificate has several options, but the file lists items"
+        their_items, our_items = ([(group, rows[0][1]) for group, rows in side.items()] for side in (theirs, ours))
+        yield from _unlabelled_differences(their_items, our_items, "item")
+        return
+    for group, rows in ours.items():
+        if group not in theirs:
+            yield f"the group {quoted(group)} is in the file, but not in the certificate"
+        elif rows != theirs[group]:
+            found = (
+                _unlabelled_differences(theirs[group], rows, "option")
+                if numbered
+                else _labelled_differences(theirs[group], rows, identify)
+            )
+            yield from (f"in the group {quoted(group)}, {difference}" for difference in found)
+    for group in theirs:
+        if group not in ours:
+            yield f"the group {quoted(group)} is in the certificate, but not in the file"
+
+
+def _settings(problem: Problem) -> dict[str, str]:
+    return {
+        "the objective": "to minimise" if problem.minimize else "to maximise",
+        "the total weight": "at least the capacity" if problem.at_least else "at most the capacity",
+        "the number of picks in a group": "at most one" if problem.at_most_one else "exactly one",
+        "the uncertain figure": f"the {problem.uncertain}",
+        "the capacity": exact_text(problem.capacity),
+        "gamma": exact_text(problem.gamma),
+    }
+
+
+def _groups(table: Table) -> dict[str, Rows]:
+    figures = zip(*(_exact(getattr(table, name)) for name in _FIGURES), strict=True)
+    rows = list(zip(map(str, table.option_labels()), figures, strict=True))
+    starts = table.starts.tolist()
+    return {str(group): rows[start:end] for group, start, end in zip(table.groups, starts, starts[1:], strict=False)}
+
+
+def _exact(column: Column) -> list[Decimal | Fraction]:
+    return [from_spelling(text) if "/" in text else Decimal(text) for text in column.texts()]
+
+
+def _labelled_differences(theirs: Rows, ours: Rows, identify: Callable[[str], Hashable]) -> Iterator[str]:
+    unmatched: dict[Hashable, tuple[str, Figures]] = {}
+    for label, figures in theirs:
+        if unmatched.setdefault(identify(label), (label, figures))[0] != label:
+            yield f"the certificate lists the price {quoted(label)} twice"
+    for label, figures in ours:
+        if (match := unmatched.pop(identify(label), None)) is None:
+            yield f"the option {quoted(label)} is in the file, but not in the certificate"
+            continue
+        for name, claimed, actual in zip(_FIGURES, match[1], figures, strict=True):
+            if claimed != actual:
+                yield (
+                    f"the {name} of the option {quoted(label)} is {_text(claimed)} in the certificate, "
+                    f"but {_text(actual)} here"
+                )
+    for label, _ in unmatched.values():
+        yield f"the option {quoted(label)} is in the certificate, but not in the file"
+
+
+def _unlabelled_differences(theirs: Rows, ours: Rows, noun: str) -> Iterator[str]:
+    for rows, others, home, away in ((ours, theirs, "file", "certificate"), (theirs, ours, "certificate", "file")):
+        unmatched = Counter(figures for _, figures in others)
+        for label, figures in rows:
+            unmatched[figures] -= 1
+            if unmatched[figures] < 0:
+                numbers = ", ".join(f"{name} {_text(number)}" for name, number in zip(_FIGURES, figures, strict=True))
+                yield f"{noun} {printable(label)} of the {home} ({numbers}) has no counterpart in the {away}"
+
+
+def _price(label: str) -> Hashable:
+    try:
+        return from_spelling(spell(label))
+    except InputError:
+        return label
+
+
+def _text(number: Decimal | Fraction) -> str:
+    return exact_text(Fraction(number))

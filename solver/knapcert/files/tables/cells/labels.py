@@ -1,0 +1,49 @@
+"""Labels, as typed."""
+
+import datetime
+import re
+import unicodedata
+from decimal import Decimal
+
+import numpy as np
+
+from knapcert.files.tables.grids.grid import Cells
+from knapcert.support.errors import CellError
+from knapcert.support.text import quoted
+
+_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
+_ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f]")
+
+
+def read_labels(cells: Cells) -> list[str]:
+    """The text of each cell, with each accent joined to its letter."""
+    if isinstance(cells, np.ndarray) and cells.dtype.kind in "iu":
+        return list(map(str, cells.tolist()))
+    labels = cells if isinstance(cells, list) and set(map(type, cells)) == {str} else list(map(_text, cells))
+    if unicodedata.is_normalized("NFC", "\n".join(labels)):
+        return labels
+    return [unicodedata.normalize("NFC", label) for label in labels]
+
+
+def refuse_twins(column: str, labels: list[str]) -> None:
+    """Two labels that look alike but differ would split a group in two, and nobody would see why."""
+    joined = "".join(labels)
+    if joined.isascii() or not (_INVISIBLE.search(joined) or _ODD_SPACE.search(joined)):
+        return
+    first_by_look: dict[str, str] = {}
+    for label in dict.fromkeys(labels):
+        twin = first_by_look.setdefault(_ODD_SPACE.sub(" ", _INVISIBLE.sub("", label)).strip(), label)
+        if twin != label:
+            reason = f"{quoted(label)} and {quoted(twin)} differ only in a no-break space or an invisible character"
+            raise CellError(column, labels.index(label), f"{reason}; make them the same, or tell them apart")
+
+
+def _text(cell: object) -> str:
+    """A typed cell as a spreadsheet shows it by default."""
+    if isinstance(cell, bool | np.bool_):
+        return str(cell).upper()
+    if isinstance(cell, float | np.floating):
+        return f"{Decimal(str(cell)):f}".removesuffix(".0")
+    if isinstance(cell, datetime.datetime):
+        return str(cell).removesuffix(" 00:00:00")
+    return cell.decode(errors="backslashreplace") if isinstance(cell, bytes) else str(cell)

@@ -1,0 +1,48 @@
+"""From a pandas or Polars DataFrame to a problem."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from knapcert.files.tables.grids.columnar import is_frame
+from knapcert.files.tables.reading import read_table
+from knapcert.model.numbers import Number
+from knapcert.model.problem import Problem
+from knapcert.model.settings import Uncertain
+from knapcert.support.errors import InputError
+from knapcert.support.text import quoted
+
+
+def read_frame(
+    frame: Any,
+    *,
+    capacity: Number | None = None,
+    gamma: Number | None = None,
+    at_most_one: bool = False,
+    minimize: bool = False,
+    at_least: bool = False,
+    uncertain: Uncertain = "weight",
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+) -> Problem:
+    """Build a problem from a pandas or Polars DataFrame. The columns and the options are those of `read_table`.
+
+    A float means its shortest decimal. Labels become text. A missing entry is an error, never a zero.
+    """
+    check_frame(frame)
+    return read_table(
+        frame,
+        capacity=capacity,
+        gamma=gamma,
+        at_most_one=at_most_one,
+        minimize=minimize,
+        at_least=at_least,
+        uncertain=uncertain,
+        columns=columns,
+        decimal=decimal,
+    )
+
+
+def check_frame(frame: object) -> None:
+    if not is_frame(frame):
+        advice = "call collect() on it first" if hasattr(frame, "collect") else "read_table reads files"
+        raise InputError(f"a pandas or Polars DataFrame is needed, not {quoted(type(frame).__name__)}; {advice}")

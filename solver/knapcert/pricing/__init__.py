@@ -1,0 +1,1 @@
+"""Price menus: their model, their files and their plans."""

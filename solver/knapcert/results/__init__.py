@@ -1,0 +1,1 @@
+"""What the searches return. Nothing here loads a kernel."""

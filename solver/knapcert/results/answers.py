@@ -1,0 +1,113 @@
+"""What the searches return. This module loads no kernel, so readers, writers and reports may use it freely."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal
+
+from knapcert.model.certificate import Certificate
+from knapcert.model.column import Column
+from knapcert.model.numbers import exact_text
+from knapcert.model.problem import Problem
+from knapcert.model.selection import Selection
+from knapcert.support.errors import NoCertificateError
+
+Stop = Literal["time_limit", "memory_limit", "interrupt"]
+SolveMethod = Literal["sweep", "bisect", "scan", "round", "clique", "highs"]
+BoundMethod = Literal["sweep", "bisect", "clique", "scan"]
+
+SOLVE_METHODS_WITH_CERTIFICATE: tuple[SolveMethod, ...] = ("sweep", "bisect", "scan", "round")
+BOUND_METHODS_WITH_CERTIFICATE: tuple[BoundMethod, ...] = ("sweep", "bisect")
+DEFAULT_TOLERANCE = Fraction(1, 10**6)
+DEFAULT_MEMORY_LIMIT = 2**30
+
+
+@dataclass(frozen=True, kw_only=True)
+class Work:
+    """How much a search did."""
+
+    thresholds: int = 0
+    sweeps: int = 0
+    exact_sweeps: int = 0
+    threshold_lps: int = 0
+    intervals: int = 0
+    interval_lps: int = 0
+    core_searches: int = 0
+    core_steps: int = 0
+    # The nodes of the tree, and those among them that stand for a box of thresholds.
+    nodes: int = 0
+    boxes: int = 0
+    # Whether any kernel ran uncompiled, on numbers too long for machine integers.
+    slow_path: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """A running search's bounds, in the user's terms. While the kernels are `compiling` there are none."""
+
+    phase: Literal["compiling", "searching"]
+    seconds: float
+    lower: Fraction | None = None
+    upper: Fraction | None = None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class _Answer:
+    lower: Fraction | None
+    upper: Fraction | None
+    method: str
+    # False where the bound on the far side rests on a floating-point solver.
+    proved: bool
+    # The limit that ended the search early, if any.
+    stopped: Stop | None
+    work: Work
+    seconds: float = field(compare=False)
+    problem: Problem = field(compare=False)
+    _certify: Callable[[], Certificate] | None = field(compare=False)
+
+    def certificate(self) -> Certificate:
+        """The proof of `lower` and `upper`, or of infeasibility. Raises `NoCertificateError` if the method has none."""
+        if self._certify is None:
+            if self.method in SOLVE_METHODS_WITH_CERTIFICATE and getattr(self, "status", None) == "unknown":
+                raise NoCertificateError("the search stopped with no plan and no proof that there is none")
+            raise no_certificate(self.method)
+        return self._certify()
+
+    def __repr__(self) -> str:
+        shown = {name: getattr(self, name, None) for name in ("status", "value", "lower", "upper", "stopped")}
+        parts = [
+            f"{name}={exact_text(item) if isinstance(item, Fraction) else repr(item)}"
+            for name, item in shown.items()
+            if item is not None
+        ]
+        return f"{type(self).__name__}({', '.join(parts)})"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(_Answer):
+    """The outcome of `solve`: `lower <= optimum <= upper`, and `value` is the worst-case value of `selection`.
+
+    `optimal` means a proven gap of zero. The figures and the selection are None if the problem is `infeasible`,
+    or `unknown`: the search stopped with no plan and no proof that there is none.
+    """
+
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    value: Fraction | None
+    selection: Selection | None = field(hash=False)
+
+    def _picked_numbers(self, selection: Selection) -> list[Column]:
+        """Numbers of the picks that their rows in the user's own table must show."""
+        return [selection.table.value.take(selection.rows), selection.table.weight.take(selection.rows)]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Bound(_Answer):
+    """The outcome of `bound`: `lower <= M <= upper`, where M is the best LP value of any threshold."""
+
+    status: Literal["bounded", "infeasible"]
+
+
+def no_certificate(method: str) -> NoCertificateError:
+    return NoCertificateError(f"the method '{method}' writes no certificate; use 'sweep' or 'bisect' to get one")

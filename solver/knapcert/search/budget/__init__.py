@@ -1,0 +1,1 @@
+"""The default search for one budget: descend through the thresholds, and close the last ones by core searches."""

@@ -1,0 +1,45 @@
+"""The integer optimum of a problem with one budget."""
+
+from collections.abc import Callable
+from functools import partial
+
+from knapcert.family.thresholds import Family
+from knapcert.model.problem import Problem
+from knapcert.results.answers import Work
+from knapcert.search.budget.descent import descend
+from knapcert.search.budget.plan_goal import PlanGoal
+from knapcert.search.budget.proofs import OptimumClaim, certify_infeasible
+from knapcert.search.requests import Found, Request
+
+# A loop over the thresholds, which works on the goal until that is met or the search is stopped.
+Loop = Callable[[PlanGoal], object]
+
+
+def default_loop(goal: PlanGoal) -> None:
+    descend(goal, first_rank=goal.family.integers.own_rank(goal.picks) if goal.has_point else None)
+
+
+def solve_budget(problem: Problem, request: Request, loop: Loop = default_loop) -> Found:
+    family = Family(problem, integer_claim=True)
+    if not len(family.feasible_ranks):
+        return Found(is_infeasible=True, certify=partial(certify_infeasible, problem), work=work_of(family))
+    goal = PlanGoal(family, request.control, gap=request.gap, memory_limit=request.memory_limit)
+    if request.start is not None:
+        goal.offer(family.form.picks(request.start))
+    loop(goal)
+    bound, searches = goal.conclude()
+    claim = OptimumClaim(
+        problem=problem,
+        lower=goal.lower,
+        upper=bound,
+        multipliers=goal.multipliers,
+        picks=goal.picks,
+        searches=searches,
+    )
+    lower, upper = family.in_user_terms(goal.lower, bound)
+    positions = family.form.positions(goal.picks)
+    return Found(positions=positions, lower=lower, upper=upper, certify=claim.certify, work=work_of(family))
+
+
+def work_of(family: Family) -> Work:
+    return Work(thresholds=family.form.threshold_count, slow_path=family.used_slow_path, **family.counts)
