@@ -14,7 +14,7 @@ from knapcert.support.text import quoted
 Entries = Iterable[Any]
 
 
-class _Flat(NamedTuple):
+class Flat(NamedTuple):
     entries: NDArray[Any] | list[Any]
     # The length of each inner list, or None if the entries were flat already.
     sizes: Indices | None
@@ -23,16 +23,17 @@ class _Flat(NamedTuple):
         inner = "" if self.sizes is None else f" in {len(self.sizes)} groups"
         return f"{len(self.entries)} entries{inner}"
 
-    def has_shape_of(self, other: "_Flat") -> bool:
+    def has_shape_of(self, other: "Flat") -> bool:
         if self.sizes is None or other.sizes is None:
             return self.sizes is other.sizes and len(self.entries) == len(other.entries)
         return self.sizes.tobytes() == other.sizes.tobytes()
 
 
-def table_from_arrays(arrays: Mapping[str, Entries | None]) -> Table:
+def table_from_arrays(arrays: Mapping[str, Entries | None], *, needs_weight: bool = True) -> Table:
     """Build a table from `value`, `weight` or `margin`, `deviation`, `group` and `option`; None means absent."""
-    flat = {name: _flatten(name, array) for name, array in arrays.items() if array is not None}
-    if "value" not in flat or ("weight" in flat) == ("margin" in flat):
+    flat = {name: flatten(name, array) for name, array in arrays.items() if array is not None}
+    has_weight = "weight" in flat or "margin" in flat
+    if "value" not in flat or ("weight" in flat and "margin" in flat) or (needs_weight and not has_weight):
         raise InputError("give value, and exactly one of weight and margin")
     shape = flat["value"]
     for name, array in flat.items():
@@ -51,13 +52,14 @@ def table_from_arrays(arrays: Mapping[str, Entries | None]) -> Table:
         raise InputError(f"{error.column}[{group}, {error.index - starts[group]}]: {error.reason}") from None
 
 
-def _assemble(flat: Mapping[str, _Flat], starts: Indices | None) -> Table:
+def _assemble(flat: Mapping[str, Flat], starts: Indices | None) -> Table:
     def column(name: str) -> Column:
         return Column.parse(name, flat[name].entries)
 
     value = column("value")
-    weight = column("weight") if "weight" in flat else column("margin").negated()
-    deviation = column("deviation") if "deviation" in flat else Column(np.zeros(len(value)))
+    zeros = Column(np.zeros(len(value)))
+    weight = column("weight") if "weight" in flat else column("margin").negated() if "margin" in flat else zeros
+    deviation = column("deviation") if "deviation" in flat else zeros
     options = None
     if "option" in flat:
         labels = flat["option"].entries
@@ -69,7 +71,7 @@ def _assemble(flat: Mapping[str, _Flat], starts: Indices | None) -> Table:
     return Table.of_items(value, weight, deviation, labels=options)
 
 
-def _flatten(name: str, array: Any) -> _Flat:
+def flatten(name: str, array: Any) -> Flat:
     if hasattr(array, "__array__"):
         if hasattr(array, "recordmask") and np.ma.is_masked(array):
             raise InputError(f"{name} has masked entries; leave them out, and pass flat arrays with group=")
@@ -77,15 +79,15 @@ def _flatten(name: str, array: Any) -> _Flat:
         if array.ndim not in (1, 2):
             raise InputError(f"{name} has {array.ndim} dimensions; it must be flat or of shape (n, m)")
         if array.ndim == 2:
-            return _Flat(array.ravel(), np.full(len(array), array.shape[1]))
+            return Flat(array.ravel(), np.full(len(array), array.shape[1]))
         if array.dtype != object:
-            return _Flat(array, None)
+            return Flat(array, None)
     if isinstance(array, str | bytes | Mapping | Set) or not isinstance(array, Iterable):
         raise InputError(f"{name} must be an array or a list, not {quoted(array)}")
     items = list(array)
     if name == "group" or not items or not all(isinstance(item, list | tuple | np.ndarray) for item in items):
-        return _Flat(items, None)
+        return Flat(items, None)
     sizes = np.array([len(item) for item in items])
     if not sizes.all():
         raise InputError(f"{name}[{int(np.argmin(sizes))}]: the group has no options")
-    return _Flat([entry for item in items for entry in item], sizes)
+    return Flat([entry for item in items for entry in item], sizes)

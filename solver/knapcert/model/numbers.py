@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from knapcert.model.written import DOLLARS_IN_THOUSANDS, is_percentage, respell
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
@@ -74,22 +75,46 @@ def from_spelling(text: str) -> Fraction:
     return Fraction(*Decimal(text).as_integer_ratio())
 
 
-def exact(number: object, name: str) -> Fraction:
-    """The exact value of the argument called `name`."""
+def exact(number: object, name: str, *, mark: str | None = None) -> Fraction:
+    """The exact value of the argument called `name`. Text is read as in a table, so "95%" and "0,95" are 0.95.
+
+    `mark` is the decimal mark, if the numbers around this one show it. It settles only what reads both ways.
+    """
     if (type(number) is int or type(number) is Fraction) and _is_short(number):
         return Fraction(number)
     try:
-        return from_spelling(spell(number))
+        return from_spelling(spell(_respelled(number.strip(), mark) if isinstance(number, str) else number))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
 
-def non_negative(number: object, name: str) -> Fraction:
+def _respelled(text: str, mark: str | None) -> str:
+    if mark != "," and (_DECIMAL.fullmatch(text) or _RATIO.fullmatch(text)):
+        return text
+    point, comma = respell(text, "."), respell(text, ",")
+    if point is None or comma is None:
+        written = point or comma
+        return text if written is None else written.plain
+    if mark == ",":
+        return comma.plain
+    if mark == "." or "," not in text or re.match(DOLLARS_IN_THOUSANDS, text):
+        return point.plain
+    raise InputError(f"{quoted(text)} is ambiguous; write {point.plain} or {comma.plain}")
+
+
+def non_negative(number: object, name: str, *, mark: str | None = None) -> Fraction:
     """The exact value of the argument called `name`, which must not be negative."""
-    value = exact(number, name)
+    value = exact(number, name, mark=mark)
     if value.numerator < 0:
         raise InputError(f"{name}: {quoted(number)} is negative; it must be 0 or more")
     return value
+
+
+def exact_gamma(number: object, name: str, *, mark: str | None = None) -> Fraction:
+    """The exact value of a Γ. Whoever writes 10% means a tenth of the picks, and not a tenth of one."""
+    if is_percentage(number):
+        raise InputError(f"{name}: {quoted(number)} is a percentage; give the number of picks that may deviate at once")
+    return non_negative(number, name, mark=mark)
 
 
 def exact_text(number: Fraction) -> str:

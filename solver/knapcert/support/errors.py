@@ -1,4 +1,4 @@
-"""The one family of exceptions that knapcert raises."""
+"""The one family of exceptions that knapcert raises, and its one warning."""
 
 
 class KnapcertError(Exception):
@@ -28,3 +28,7 @@ class NoCertificateError(KnapcertError):
 
 class MissingExtraError(KnapcertError, ImportError):
     """A feature needs an optional dependency. The message gives the command that installs it."""
+
+
+class KnapcertWarning(UserWarning):
+    """The input may not mean what it was read as. The message gives the option that settles it."""

@@ -8,7 +8,6 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from decimal import Decimal
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,22 +15,12 @@ import numpy as np
 from knapcert.files.tables.grids.grid import Cells
 from knapcert.model.column import Column
 from knapcert.model.numbers import EXACT, spell
+from knapcert.model.written import DOLLARS_IN_THOUSANDS, respell
 from knapcert.support.errors import CellError, InputError
 from knapcert.support.text import quoted
 
 _MARK_NAMES = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _MARK_WORDS = {".": "point", ",": "comma"}
-# Not NFKC, which would turn 5² into 52.
-_TYPOGRAPHY = str.maketrans(
-    "０１２３４５６７８９．，％＋－−–‐‑\xa0\u2007\u2009\u202f’＄￥",
-    "0123456789.,%+-----    '$¥",
-    "\u200b\u200e\u200f\ufeff",
-)
-_CURRENCY = (
-    r"(?:[A-Z]{0,2}[$¥]|[£€₩₪₫₱₴₹₺₽฿円元]|USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|INR|BRL|MXN|ZAR"
-    r"|kr\.?|Fr\.|Rs\.?|zł|Kč|Ft|lei|руб\.?)"
-)
-_DOLLARS_IN_THOUSANDS = r"[-( ]*[$£¥₹][-( ]*[0-9]+,"
 
 
 class _WrongMarkError(CellError):
@@ -66,7 +55,7 @@ def read_numbers(columns: Mapping[str, Cells], *, decimal: str | None, favours_p
         return by_point
     for name, cells in columns.items():
         for index in np.flatnonzero(by_point.columns[name].doubles != by_comma.columns[name].doubles).tolist():
-            if favours_point and re.match(_DOLLARS_IN_THOUSANDS, cells[index]):
+            if favours_point and re.match(DOLLARS_IN_THOUSANDS, cells[index]):
                 return by_point
             point, comma = (float(reading.columns[name][index]) for reading in (by_point, by_comma))
             reason = f"{quoted(cells[index])} is ambiguous, and no other number shows the decimal mark"
@@ -132,10 +121,10 @@ def _respell_column(name: str, cells: Cells, mark: str) -> list[object]:
         if not isinstance(cell, str):
             respelled.append(cell)
             continue
-        match = _pattern(mark).fullmatch(_typed(cell))
-        if match is None or (number := _plain(match)) is None:
+        if (written := respell(cell, mark)) is None:
             raise _unreadable(name, index, cell, mark)
-        if currency := match["currency"] or match["currency_after"]:
+        number, currency = written
+        if currency:
             column_currency = column_currency or currency
             if currency != column_currency:
                 raise CellError(name, index, f"{quoted(cell)} is in another currency than the {column_currency} above")
@@ -143,50 +132,8 @@ def _respell_column(name: str, cells: Cells, mark: str) -> list[object]:
     return respelled
 
 
-def _typed(cell: str) -> str:
-    return cell if cell.isascii() else cell.translate(_TYPOGRAPHY).strip()
-
-
-@cache
-def _pattern(mark: str) -> re.Pattern[str]:
-    other = "," if mark == "." else "."
-    lakhs = r"| [1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" if mark == "." else ""
-    return re.compile(
-        rf"""
-        (?P<before>[-+(\ ]*?) (?:(?P<currency>{_CURRENCY}) (?P<between>[-+(\ ]*?))?
-        (?:
-            (?P<ratio>[0-9]+/[0-9]+)
-          | -(?(currency)|(?=\ *+{_CURRENCY}))                 # the zero of Excel's accounting format
-          | (?=[{mark}]?[0-9])
-            (?P<whole>[1-9][0-9]{{0,2}}(?P<gap>[{other}\ '])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*+(?![eE][-+0-9])
-              {lakhs} | [0-9]*+)
-            (?:[{mark}](?:(?P<decimals>[0-9]++)|--?))?          # 12,- is twelve
-            (?P<exponent>[eE][-+]?[0-9]++)?
-        )
-        (?P<after>[-)\ ]*+) (?(currency)|(?:(?P<percent>%)|(?P<currency_after>{_CURRENCY}))?) (?P<last>[-)\ ]*+)
-        """,
-        re.VERBOSE,
-    )
-
-
-def _plain(match: re.Match[str]) -> str | None:
-    """The number in plain spelling, or None if its signs and brackets make no sense."""
-    parts = match.groupdict("")
-    signs = f"{parts['before']}{parts['between']}n{parts['after']}{parts['last']}".replace(" ", "")
-    if signs not in ("n", "+n", "-n", "n-", "(n)"):
-        return None
-    sign = "" if signs in ("n", "+n") else "-"
-    if parts["ratio"]:
-        return None if parts["percent"] else sign + parts["ratio"]
-    whole, decimals = parts["whole"].replace(parts["gap"] or ",", ""), parts["decimals"]
-    if parts["percent"]:
-        whole, decimals = whole[:-2], whole[-2:].zfill(2) + decimals
-    return f"{sign}{whole or 0}{'.' if decimals else ''}{decimals}{parts['exponent']}"
-
-
 def _unreadable(name: str, index: int, cell: str, mark: str) -> CellError:
-    other = _pattern("," if mark == "." else ".").fullmatch(_typed(cell))
-    if other is not None and _plain(other) is not None:
+    if respell(cell, "," if mark == "." else ".") is not None:
         return _WrongMarkError(name, index, f"{quoted(cell)} is not a number with a decimal {_MARK_WORDS[mark]}")
     return CellError(name, index, f"{quoted(cell)} is not a number")
 

@@ -1,0 +1,45 @@
+"""What a reader made of a file, so that every summary can say which model was solved."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from knapcert.support.text import printable, quoted
+
+_MOST_LISTED = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """Where a problem came from. It is no part of the model, nor of a certificate."""
+
+    # The file, as messages name it.
+    name: str
+    # How its rows were taken, such as "options in groups" or "single items".
+    shape: str
+    # The user's own header for each part that a column plays: {"group": "Category", ...}.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    unused_columns: tuple[str, ...] = ()
+    # Each is a phrase, such as "a total in row 6".
+    left_out: tuple[str, ...] = ()
+    # Anything else that was decided, such as "deviation = 20% of the weight".
+    remarks: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def lines(self) -> list[str]:
+        """What was read and, if anything was, what was left out. Both are safe to print."""
+        parts = [part if part == header else f"{part} = {quoted(header)}" for part, header in self.columns.items()]
+        details = ", ".join([*parts, *self.remarks])
+        lines = [f"Read as {self.shape}: {details}" if details else f"Read as {self.shape}"]
+        left_out = list(self.left_out)
+        if self.unused_columns:
+            noun = "column" if len(self.unused_columns) == 1 else "columns"
+            left_out.insert(0, f"the {noun} {listing(self.unused_columns)}")
+        if left_out:
+            lines.append(f"Left out: {'; '.join(left_out)}")
+        return list(map(printable, lines))
+
+
+def listing(names: tuple[str, ...] | list[str]) -> str:
+    """The first few of a user's `names`, quoted, and how many more there are."""
+    shown = ", ".join(map(quoted, names[:_MOST_LISTED]))
+    return shown if len(names) <= _MOST_LISTED else f"{shown} and {len(names) - _MOST_LISTED} more"
