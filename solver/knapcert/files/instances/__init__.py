@@ -1,0 +1,1 @@
+"""The text formats in which the field publishes its benchmark instances."""
