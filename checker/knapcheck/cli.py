@@ -4,35 +4,93 @@ import argparse
 import json
 import os
 import sys
-from dataclasses import fields
+from dataclasses import fields, replace
 
-from . import Limits, verify
+from . import __version__
+from .limits import Limits, flag_of
 from .numerals import exact
+from .verdict import Verdict, verify
+
+NOT_WRITTEN = 4
+INTERRUPTED = 130
+SUMMARY = (
+    "Verify a certificate exactly. Exits 0 if verified, 1 if rejected, 2 if unreadable, 3 if over a limit "
+    "and 4 if the verdict cannot be written."
+)
 
 
 def main(arguments: list[str] | None = None) -> int:
-    summary = "Verify a certificate exactly. Exits 0 if verified, 1 if rejected, 2 if unreadable, 3 if over a limit."
-    parser = argparse.ArgumentParser(prog="knapcheck", description=summary)
-    parser.add_argument("certificate", metavar="CERT", help="a knapcert certificate: JSON, plain or in gzip")
-    parser.add_argument("--lp", action="store_true", help="also ask HiGHS for a second opinion on each interval")
-    parser.add_argument("--json", action="store_true", help="print the verdict as one JSON object")
-    for limit in fields(Limits):
-        flag, meaning = "--max-" + limit.name.replace("_", "-"), f"{limit.metadata['help']} ({limit.default:,})"
-        parser.add_argument(flag, dest=limit.name, type=int, default=limit.default, metavar="N", help=meaning)
-    options = parser.parse_args(arguments)
-    limits = Limits(**{limit.name: getattr(options, limit.name) for limit in fields(Limits)})
+    options = make_parser().parse_args(arguments)
     try:
-        verdict = verify(options.certificate, limits=limits, lp=options.lp)
-        text = f"{verdict.status.replace('_', ' ').upper()}: {verdict.message}"
-        text += f"\nProblem digest: {verdict.digest}" if verdict.digest else ""
-        text += f"\n{verdict.lp_message}" if verdict.lp_message else ""
-        if options.json:
-            text = json.dumps({"verified": verdict.verified, **vars(verdict)}, default=exact)
-        print(text.encode("ascii", "backslashreplace").decode(), flush=True)
+        verdict = verify(options.certificate, limits=chosen_limits(options), lp=options.lp)
+        written = write(as_json(verdict) if options.json else as_text(verdict))
     except KeyboardInterrupt:
         print("Interrupted: nothing is verified.", file=sys.stderr)
-        return 130
-    except OSError:
-        # The exit code still tells the verdict. Python would flush the broken stream once more on leaving.
+        return INTERRUPTED
+    return verdict.exit_code if written else NOT_WRITTEN
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="knapcheck", description=SUMMARY)
+    parser.add_argument("certificate", metavar="CERT", help="a knapcert certificate: JSON, plain or in gzip")
+    parser.add_argument("--version", action="version", version=f"knapcheck {__version__}")
+    parser.add_argument("--lp", action="store_true", help="ask HiGHS for a second opinion on each interval")
+    parser.add_argument("--json", action="store_true", help="print the verdict as one JSON object")
+    parser.add_argument(
+        "--within",
+        type=count,
+        metavar="MB",
+        help="for strangers' files: set every limit so that the check takes at most about this many megabytes "
+        "of memory, and a second for every 5 of them",
+    )
+    for limit in fields(Limits):
+        meaning = f"{limit.metadata['help']} ({limit.default:,})"
+        parser.add_argument(flag_of(limit.name), dest=limit.name, type=int, metavar="N", help=meaning)
+    return parser
+
+
+def count(text: str) -> int:
+    number = int(text)
+    if number < 1:
+        raise argparse.ArgumentTypeError(f"must be at least 1, not {number}")
+    return number
+
+
+def chosen_limits(options: argparse.Namespace) -> Limits:
+    """A limit's own flag overrides --within."""
+    limits = Limits() if options.within is None else Limits.within(megabytes=options.within)
+    for limit in fields(Limits):
+        given = getattr(options, limit.name)
+        if given is not None:
+            limits = replace(limits, **{limit.name: given})
+    return limits
+
+
+def as_json(verdict: Verdict) -> str:
+    return json.dumps({"verified": verdict.verified, **vars(verdict)}, default=exact)
+
+
+def as_text(verdict: Verdict) -> str:
+    word = verdict.status.replace("_", " ").upper()
+    lines = [f"{word}: {verdict.message}"]
+    if verdict.digest:
+        lines.append(f"Problem digest: {verdict.digest}")
+    if verdict.lp_message:
+        lines.append(verdict.lp_message)
+    return "\n".join(lines)
+
+
+def write(text: str) -> bool:
+    """Print in ASCII. False if the text is lost, unless it is the reader of a pipe who chose to leave."""
+    if sys.stdout is None:
+        print("The verdict cannot be written: standard output is closed.", file=sys.stderr)
+        return False
+    try:
+        print(text.encode("ascii", "backslashreplace").decode(), flush=True)
+    except OSError as error:
+        # Python would flush the broken stream once more on leaving.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    return verdict.exit_code
+        if not isinstance(error, BrokenPipeError):
+            print(f"The verdict cannot be written: {error.strerror}.", file=sys.stderr)
+            return False
+    return True

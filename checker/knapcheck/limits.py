@@ -1,44 +1,84 @@
 """How a check is refused, and the limits on the time and memory that a certificate can ask for."""
 
-from collections import Counter
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from typing import Literal, Self
 
 Status = Literal["verified", "rejected", "unreadable", "over_limit"]
 
 
 class RefusalError(Exception):
     def __init__(self, status: Status, message: str, rule: int | None = None) -> None:
-        self.status, self.message, self.rule = status, message, rule
+        self.status = status
+        self.message = message
+        self.rule = rule
+
+
+def limit(default: int, meaning: str) -> int:
+    return field(default=default, metadata={"help": meaning})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
     """The most that `verify` takes on. A number's width is 1, and 1 more for each full 512 bits."""
 
-    file_bytes: int = field(default=300_000_000, metadata={"help": "bytes in the file"})
-    text_bytes: int = field(default=300_000_000, metadata={"help": "bytes after decompression"})
-    marks: int = field(default=30_000_000, metadata={"help": "commas, brackets and braces"})
-    nesting: int = field(default=20, metadata={"help": "levels of nesting"})
-    digits: int = field(default=100_000, metadata={"help": "characters in one number"})
-    exponent: int = field(default=20_000, metadata={"help": "size of an exponent"})
-    denominator: int = field(default=40_000, metadata={"help": "bits in a column's common denominator"})
-    numbers: int = field(default=30_000_000, metadata={"help": "numbers held at once, times their width"})
-    steps: int = field(default=1_000_000_000, metadata={"help": "steps declared by all searches"})
-    states: int = field(default=20_000_000, metadata={"help": "states held at once, times their width"})
-    work: int = field(default=2_000_000_000, metadata={"help": "rows visited and steps, times their width squared"})
+    file_bytes: int = limit(300_000_000, "bytes in the file")
+    text_bytes: int = limit(300_000_000, "bytes after decompression")
+    marks: int = limit(50_000_000, "commas, brackets and braces")
+    nesting: int = limit(20, "levels of nesting")
+    digits: int = limit(100_000, "characters in one number")
+    exponent: int = limit(20_000, "size of an exponent")
+    denominator: int = limit(40_000, "bits in a column's common denominator")
+    numbers: int = limit(30_000_000, "numbers held at once, times their width")
+    steps: int = limit(1_000_000_000, "steps declared by all searches")
+    states: int = limit(20_000_000, "states held at once, times their width")
+    work: int = limit(2_000_000_000, "rows visited and steps, times their width squared")
+
+    @classmethod
+    def within(cls, *, megabytes: int) -> Self:
+        """Limits under which any file takes at most about this much memory, and a second for every 5 MB."""
+        return cls(
+            file_bytes=40_000 * megabytes,
+            text_bytes=40_000 * megabytes,
+            marks=2_500 * megabytes,
+            digits=1_000,
+            exponent=400,
+            denominator=4_000,
+            numbers=3_000 * megabytes,
+            steps=100_000 * megabytes,
+            states=1_000 * megabytes,
+            work=100_000 * megabytes,
+        )
+
+
+MEANINGS = {entry.name: entry.metadata["help"] for entry in fields(Limits)}
+
+
+def flag_of(name: str) -> str:
+    return "--max-" + name.replace("_", "-")
+
+
+def width(numbers: Iterable[int]) -> int:
+    """The width of the widest of these numbers."""
+    return 1 + max(map(int.bit_length, numbers), default=0) // 512
 
 
 class Meter:
+    """Counts what a check uses. Each amount is paid for before it is used."""
+
     def __init__(self, limits: Limits) -> None:
-        self.limits, self.used = limits, Counter[str]()
+        self.allowed: dict[str, int] = vars(limits)
+        self.used = dict.fromkeys(MEANINGS, 0)
 
     def check(self, name: str, amount: int) -> None:
-        if amount > (limit := getattr(self.limits, name)):
-            meaning, flag = Limits.__dataclass_fields__[name].metadata["help"], name.replace("_", "-")
-            raise RefusalError("over_limit", f"The limit {name} ({meaning}) is {limit:,}. Raise it with --max-{flag}.")
+        """Hold one amount to the limit."""
+        allowed = self.allowed[name]
+        if amount > allowed:
+            message = f"The limit {name} ({MEANINGS[name]}) is {allowed:,}. Raise it with {flag_of(name)}."
+            raise RefusalError("over_limit", message)
 
     def add(self, name: str, amount: int) -> None:
+        """Hold the total so far to the limit."""
         self.used[name] += amount
         self.check(name, self.used[name])
 

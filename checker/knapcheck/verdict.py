@@ -1,27 +1,40 @@
 """The order of the checks, and their outcome."""
 
-from collections import defaultdict
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from hashlib import sha256
 from os import PathLike
-from typing import Literal, get_args
+from typing import Literal, Protocol
 
-from . import rules
+from . import rules, tree
+from .certificate import Certificate, Kind
+from .digest import digest_of
 from .limits import Limits, Meter, RefusalError, Status
 from .model import Model
-from .numerals import show, width
-from .reader import Certificate, Problem, read, spans
+from .reading import read
+from .reading.text import Source
+from .wording import in_words
+
+EXIT_CODES = {"verified": 0, "rejected": 1, "unreadable": 2, "over_limit": 3}
+DEFAULT_LIMITS = Limits()
+
+
+class HasBytes(Protocol):
+    """Such as knapcert's `Certificate`. Only its bytes are checked."""
+
+    def to_bytes(self) -> bytes: ...
 
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """What a check found. `kind`, `lower` and `upper` are the claim in the user's terms, given only if verified."""
+    """What a check found. `kind`, `lower` and `upper` are the claim in the user's terms, if it is verified."""
 
     status: Status
     message: str
     rule: int | None = None
-    kind: Literal["optimum", "lp_bound", "infeasible"] | None = None
+    kind: Kind | None = None
     lower: Fraction | None = field(default=None, repr=False)
     upper: Fraction | None = field(default=None, repr=False)
     digest: str | None = None
@@ -34,20 +47,21 @@ class Verdict:
 
     @property
     def exit_code(self) -> int:
-        return get_args(Status).index(self.status)
+        return EXIT_CODES[self.status]
 
     def __bool__(self) -> bool:
         return self.verified
 
 
-def verify(source: str | PathLike[str] | bytes, *, limits: Limits = Limits(), lp: bool = False) -> Verdict:  # noqa: B008
-    """Check a certificate, given as a path or as the bytes of its file. A bad file gets a verdict, not an error."""
-    meter, digest = Meter(limits), None
+def verify(source: Source | HasBytes, *, limits: Limits = DEFAULT_LIMITS, lp: bool = False) -> Verdict:
+    """Check a certificate: a path, a file's bytes or a knapcert `Certificate`. A bad file raises no error."""
+    meter = Meter(limits)
+    digest = None
     try:
-        certificate = read(source, meter)
-        digest = digest_of(certificate.problem)
-        apply_rules(certificate, meter)
-        verdict = Verdict(status="verified", message=in_words(certificate), **certificate.claim._asdict())
+        with collector_paused():
+            certificate = read(file_of(source), meter)
+            digest = digest_of(certificate.problem)
+            verdict = apply_rules(certificate, meter)
     except RefusalError as refusal:
         verdict = Verdict(status=refusal.status, message=refusal.message, rule=refusal.rule)
     except (MemoryError, RecursionError):
@@ -55,55 +69,39 @@ def verify(source: str | PathLike[str] | bytes, *, limits: Limits = Limits(), lp
     if lp and verdict.status in ("verified", "rejected"):
         from .lp import second_opinion
 
-        verdict = replace(verdict, **second_opinion(certificate, limits)._asdict())
+        opinion = second_opinion(certificate, limits)
+        verdict = replace(verdict, lp_status=opinion.status, lp_message=opinion.message)
     return replace(verdict, digest=digest)
 
 
-def apply_rules(certificate: Certificate, meter: Meter) -> None:
-    intervals, witness, searches = certificate.proof
-    # Every declared step and every pass over the rows is held to the limits before any rule is applied.
-    meter.check("steps", steps := sum(search.steps for search in searches))
-    model, users = Model(certificate.problem, certificate.claim, meter), defaultdict(list)
-    meter.add("work", (steps + len(intervals)) * model.width**2)
-    for search in searches:
-        meter.visit(len(model.values), max(model.width, width(model.prices(search.multiplier))))
-    for interval in intervals:
-        named = (interval.multiplier, *(interval.bracket or ()))
-        for prices in {model.prices(multiplier) for multiplier in named if multiplier is not None}:
-            if prices not in users:
-                meter.visit(len(model.values), max(model.width, width(prices)))
-            users[prices].append(interval)
-    sweeps = rules.cover(model, intervals, users)
-    if any(interval.bracket for interval in intervals):
-        rules.bracket(model, intervals, sweeps)
-    if witness:
-        rules.witness(model, witness)
-    if model.kind == "optimum":
-        rules.own_threshold(model, intervals, sweeps, searches)
-    for index, search in enumerate(searches):
-        rules.core_search(model, search, f"search {index}", meter)
+def apply_rules(certificate: Certificate, meter: Meter) -> Verdict:
+    """The only way to the status `verified`. A rule that fails raises a refusal."""
+    problem, claim, proof = certificate
+    least_bound = None
+    if proof.tree is None:
+        model = Model(problem, claim, meter)
+        least_bound = rules.check(model, proof.intervals, proof.witness, proof.searches, meter)
+    else:
+        tree.check(certificate, proof.tree, meter)
+    message = in_words(problem, claim, least_bound)
+    return Verdict(status="verified", message=message, kind=claim.kind, lower=claim.lower, upper=claim.upper)
 
 
-def in_words(certificate: Certificate) -> str:
-    (kind, lower, upper), maximize = certificate.claim, certificate.problem.objective == "maximize"
-    if lower is None or upper is None:
-        return "No selection is feasible."
-    subject = "The LP-family bound" if kind == "lp_bound" else "The maximum" if maximize else "The minimum"
-    span = f"lies between {show(lower)} and {show(upper)}, a gap of {show(upper - lower)}"
-    words = f"{subject} is {show(lower)}." if lower == upper else f"{subject} {span}."
-    if kind == "optimum":
-        words += f" The certificate's selection is feasible and worth {show(lower if maximize else upper)}."
-    if gaps := [(slope or 0) * (ends[1] - ends[0]) for *_, ends, slope in certificate.proof.intervals if ends]:
-        words += f" No multiplier improves the bound of a bracketed interval by more than {show(max(gaps))}."
-    return words
+def file_of(source: Source | HasBytes) -> Source:
+    if isinstance(source, str | bytes | PathLike):
+        return source
+    if isinstance(source, int) or not hasattr(source, "to_bytes"):
+        raise TypeError(f"expected a path, bytes or a Certificate, not {type(source).__name__}")
+    return source.to_bytes()
 
 
-def digest_of(problem: Problem) -> str:
-    groups = sorted(zip(problem.groups, spans(problem.sizes), strict=True))
-    rows = [row for _, span in groups for row in sorted(span, key=problem.options.__getitem__)]
-    labels = [*problem[:4], *(label for label, _ in groups), *(problem.options[row] for row in rows)]
-    numbers = [*problem.capacity.as_integer_ratio(), *problem.gamma.as_integer_ratio(), *(len(s) for _, s in groups)]
-    for unit, multiples in (problem.value, problem.weight, problem.deviation):
-        numbers += [*unit.as_integer_ratio(), *(multiples[row] for row in rows)]
-    lines = ",".join(label.encode(errors="surrogatepass").hex() for label in labels), ",".join(map(hex, numbers))
-    return sha256("\n".join(lines).encode()).hexdigest()
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A check makes millions of objects and no cycle, so Python's search for cycles would only cost time."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()

@@ -45,7 +45,7 @@ def many_states():
 FILES = {
     "file_bytes": lambda: 10**10,
     "text_bytes": lambda: gzip.compress(b" " * 10**7) * 1000,
-    "marks": lambda: gzip.compress(b"[" + b"[]," * 10**6) * 11,
+    "marks": lambda: gzip.compress(b"[" + b"[]," * 10**6) * 17,
     "nesting": lambda: b"[" * 10**6,
     "digits": lambda: one_row("1", "9" * 10**7),
     "digits-in-a-column": lambda: one_row("0." + "9" * 10**7, "1"),

@@ -21,7 +21,7 @@ SCHEMA = Draft202012Validator(json.loads((CORPUS / "schema.json").read_bytes()))
 # A message that ends in "..." goes on in Python's own words.
 MESSAGES = json.loads(Path(__file__).with_name("messages.json").read_bytes())
 BEYOND_THE_SCHEMA = re.compile(
-    "byte-order-mark|cut-off|empty|gzip-|not-utf-8|text-after-the-end|utf-16|key-repeated"
+    "byte-order-mark|cut-off|empty|gzip-|not-utf-8|text-after-the-end|utf-16|stray-quote|key-repeated"
     "|count-negative-zero|count-of-101-digits|count-with-a-fraction|options-repeated|rows-|sizes-too-few"
 )
 

@@ -10,7 +10,8 @@ import pytest
 import knapcheck
 import knapcheck.lp
 import knapcheck.lp.epigraph
-import knapcheck.rules
+import knapcheck.rules.bracket
+import knapcheck.rules.cover
 from tests.checker.literal import NormalForm
 from tests.checker.making import CORPUS, check, kinks, make_problem, one_row, prove, random_problem, sample
 
@@ -66,7 +67,8 @@ def test_it_exposes_a_fault_in_the_exact_sweep(monkeypatch):
     document = sample("tiny-lp-bound")
     document["claim"] |= {"lower": "10", "upper": "11"}
     document["proof"]["intervals"][0]["enclosure"] = ["11", "11"]
-    monkeypatch.setattr(knapcheck.rules, "peak", lambda *_: Fraction(11))
+    for rule in (knapcheck.rules.cover, knapcheck.rules.bracket):
+        monkeypatch.setattr(rule, "peak", lambda *_: Fraction(11))
     verdict = check(document, lp=True)
     assert (verdict.exit_code, verdict.lp_status) == (0, "disagrees")
     assert (

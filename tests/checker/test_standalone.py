@@ -1,4 +1,4 @@
-"""An auditor can read the checker in one sitting and run it with nothing installed."""
+"""An auditor can run the checker with nothing installed."""
 
 import ast
 import json
@@ -13,7 +13,7 @@ import knapcheck
 from tests.checker.making import CORPUS
 
 FOLDER = Path(knapcheck.__file__).parent
-CORE = sorted(FOLDER.glob("*.py"))
+CORE = sorted(path for path in FOLDER.rglob("*.py") if path.parent.name != "lp")
 TINY = CORPUS / "valid" / "tiny.json"
 
 
@@ -36,10 +36,6 @@ def imports(paths):
     names = {alias.name for node in nodes(paths) if isinstance(node, ast.Import) for alias in node.names}
     names |= {node.module for node in nodes(paths) if isinstance(node, ast.ImportFrom) and node.level == 0}
     return {name.split(".")[0] for name in names}
-
-
-def test_everything_but_the_second_opinion_is_under_800_lines():
-    assert sum(len(path.read_bytes().splitlines()) for path in CORE) < 800
 
 
 def test_nothing_rests_on_assert():

@@ -16,12 +16,18 @@ def test_a_minimum_is_attained_at_its_upper_end():
     assert check(document).message == f"The minimum lies between -21.5 and -21, a gap of 0.5. {WORTH} -21."
 
 
-def test_the_tightness_is_that_of_the_loosest_bracket():
+def test_the_tightness_is_that_of_the_bound_that_is_shown():
+    """The best multiplier gives 67/6, which is 988.83 below the claimed bound."""
+    message = check(sample("lp-bound-loose-enclosure")).message
+    assert message.endswith("no multipliers improve the bound 1000 by more than 29665000063/30000000.")
+
+
+def test_a_loose_bracket_on_a_lower_interval_does_not_loosen_the_tightness():
     document = sample("tiny-lp-bound")
     [interval] = document["proof"]["intervals"]
     second = {"first": 1, "last": 1, "multiplier": "5/3", "enclosure": ["8", "9"], "bracket": ["1", "2"]}
     document["proof"]["intervals"] = [interval | {"last": 0}, second | {"lipschitz": "30"}]
-    assert check(document).message.endswith("by more than 30.")
+    assert check(document).message.endswith("by more than 5.25.")
 
 
 @pytest.mark.parametrize(
@@ -39,8 +45,8 @@ def test_verdicts_and_limits_are_frozen():
         knapcheck.Limits().steps = 0
 
 
-def test_the_package_exports_three_names():
-    assert knapcheck.__all__ == ["Limits", "Verdict", "verify"]
+def test_the_package_exports_four_names():
+    assert knapcheck.__all__ == ["Limits", "Verdict", "flags_needed", "verify"]
 
 
 @pytest.mark.parametrize(

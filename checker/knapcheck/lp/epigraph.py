@@ -4,8 +4,8 @@
         t >= λ·room(θ) − charge(θ) + the sum over the groups of z[θ, group]
         z[θ, group] >= gain(θ) − λ·load(θ)    for each option of the group
 
-Thresholds and rows enter only when the solution so far breaks them. The normal form and the sweep that finds them
-are written afresh here, so that a fault in the exact ones is not repeated.
+Thresholds and rows enter only when the solution so far breaks them. The normal form and the sweep that finds
+them are written afresh here, so that a fault in the exact ones is not repeated.
 """
 
 from fractions import Fraction
@@ -17,8 +17,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from ..numerals import Column
-from ..reader import Claim, Problem
+from ..certificate import Claim, Column, Problem
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -41,7 +40,12 @@ class Solution(NamedTuple):
 def largest(*columns: Column) -> Fraction:
     """The greatest size in these columns, by which they are divided."""
     sizes = [[abs(number) for number in column.multiples if number] for column in columns]
-    ends = [end(size) * column.unit for column, size in zip(columns, sizes, strict=True) if size for end in (min, max)]
+    ends = [
+        end(size) * column.unit
+        for column, size in zip(columns, sizes, strict=True)
+        if size
+        for end in (min, max)
+    ]
     if ends and max(ends) > WIDEST_RANGE * min(ends):
         raise NoOpinionError("the numbers span a wider range than HiGHS can hold")
     return max(ends, default=Fraction(1))
@@ -72,7 +76,9 @@ class Epigraph:
         load_factor = (-1 if problem.constraint == "at_least" else 1) / self.load_scale
         deviation_unit = deviation.unit / (self.load_scale if self.by_weight else self.gain_scale)
         self.capacity, self.gamma = held(problem.capacity * load_factor), held(problem.gamma)
-        self.thresholds = floats([size for size, _ in groupby(sorted([0, *deviation.multiples]))], deviation_unit)
+        self.thresholds = floats(
+            [size for size, _ in groupby(sorted([0, *deviation.multiples]))], deviation_unit
+        )
 
         groups = np.arange(len(problem.sizes))
         blanks = groups if problem.picks == "at_most_one" else groups[:0]
@@ -101,7 +107,9 @@ class Epigraph:
                 break
             if not self.add_rows(program, thresholds[worst], (1.0, multiplier)):
                 raise NoOpinionError("HiGHS cannot meet the tolerance")
-        weighted_load = load_size * max(multiplier, held(claimed_multiplier * self.load_scale / self.gain_scale))
+        weighted_load = load_size * max(
+            multiplier, held(claimed_multiplier * self.load_scale / self.gain_scale)
+        )
         if weighted_load > 1e5 * gain_size:
             raise NoOpinionError("the multiplier is so large that rounding would hide a fault")
         tolerance = TOLERANCE * (gain_size + weighted_load)
@@ -134,8 +142,9 @@ class Epigraph:
     def bounds(self, multiplier: float, thresholds: Floats) -> Floats:
         """D at each threshold, from two envelopes.
 
-        From an option's deviation up to the next in its group, the group scores the larger of a constant (its best
-        option so far) and a rising line (its best later one). Below its first deviation there is only the line.
+        From an option's deviation up to the next in its group, the group scores the larger of a constant
+        (its best option so far) and a rising line (its best later one). Below its first deviation there is
+        only the line.
         """
         slope = multiplier if self.by_weight else 1.0
         plain = self.values - multiplier * self.weights
@@ -145,11 +154,15 @@ class Epigraph:
         begins = np.searchsorted(thresholds, self.deviations)
         ends = np.where(is_last, len(thresholds), np.roll(begins, -1))
         later = np.roll(lines, -1)
-        crossings = np.where(is_last, ends, np.searchsorted(slope * thresholds, constants - later).clip(begins, ends))
+        crossings = np.where(
+            is_last, ends, np.searchsorted(slope * thresholds, constants - later).clip(begins, ends)
+        )
 
         def spread(amounts: Floats, first: Indices, stop: Indices) -> Floats:
             size = len(thresholds) + 1
-            return np.cumsum(np.bincount(first, amounts, size) - np.bincount(stop, amounts, size), dtype=float)[:-1]
+            return np.cumsum(
+                np.bincount(first, amounts, size) - np.bincount(stop, amounts, size), dtype=float
+            )[:-1]
 
         line_begins, line_ends = np.append(crossings, 0 * self.starts), np.append(ends, begins[self.starts])
         intercepts = np.append(later, lines[self.starts])
@@ -185,20 +198,27 @@ class Program:
         """The first column of the threshold's block, which is added with its row for t if it is new."""
         if threshold not in self.blocks:
             first = self.blocks[threshold] = self.highs.getNumCol()
-            self.highs.addVars(self.block_size, np.full(self.block_size, -np.inf), np.full(self.block_size, np.inf))
+            self.highs.addVars(
+                self.block_size, np.full(self.block_size, -np.inf), np.full(self.block_size, np.inf)
+            )
             columns = [0, 1, *range(first, first + self.block_size)]
             self.add_row(-charge, columns, [1.0, -room, *[-1.0] * self.block_size])
         return self.blocks[threshold]
 
     def add_options(self, block: int, gains: Floats, loads: Floats) -> bool:
-        fresh = set(zip(range(block, block + self.block_size), gains.tolist(), loads.tolist(), strict=True)) - self.rows
+        fresh = (
+            set(zip(range(block, block + self.block_size), gains.tolist(), loads.tolist(), strict=True))
+            - self.rows
+        )
         for column, gain, load in sorted(fresh):
             self.add_row(gain, [1, column], [load, 1.0])
         self.rows |= fresh
         return bool(fresh)
 
     def add_row(self, least: float, columns: list[int], coefficients: list[float]) -> None:
-        status = self.highs.addRow(least, np.inf, len(columns), np.array(columns, np.int32), np.array(coefficients))
+        status = self.highs.addRow(
+            least, np.inf, len(columns), np.array(columns, np.int32), np.array(coefficients)
+        )
         if status == highspy.HighsStatus.kError:
             raise NoOpinionError("a coefficient is larger than HiGHS can hold")
 
@@ -207,7 +227,8 @@ class Program:
         if monotonic() > deadline:
             raise NoOpinionError("its time ran out")
         self.highs.run()
-        if (status := self.highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+        status = self.highs.getModelStatus()
+        if status != highspy.HighsModelStatus.kOptimal:
             raise NoOpinionError(f"HiGHS ended with the status {self.highs.modelStatusToString(status)!r}")
         level, multiplier = self.highs.getSolution().col_value[:2]
         return max(multiplier, 0.0), level

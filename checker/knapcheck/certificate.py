@@ -1,0 +1,186 @@
+"""What a readable file holds, under the names of "The file" in the specification."""
+
+from fractions import Fraction
+from math import gcd, lcm
+from typing import Literal, NamedTuple
+
+Kind = Literal["optimum", "lp_bound", "infeasible"]
+Side = Literal["at_most", "at_least"]
+
+
+class Column(NamedTuple):
+    """Numbers as whole multiples of their unit, which is the largest possible, or 1 if all are 0."""
+
+    unit: Fraction
+    multiples: list[int]
+
+
+def column_of(numerators: list[int], denominator: int = 1) -> Column:
+    divisor = gcd(*numerators) or denominator
+    if divisor > 1:
+        numerators = [numerator // divisor for numerator in numerators]
+    return Column(Fraction(divisor, denominator), numerators)
+
+
+def unit_of(*columns: Column) -> Fraction:
+    """The unit of the numbers of all these columns together."""
+    units = [column.unit for column in columns if any(column.multiples)]
+    if not units:
+        return Fraction(1)
+    numerator = gcd(*(unit.numerator for unit in units))
+    denominator = lcm(*(unit.denominator for unit in units))
+    return Fraction(numerator, denominator)
+
+
+class Constraint(NamedTuple):
+    """Where the file gives no `gamma` and `deviations`, they are 0."""
+
+    name: str
+    rows: list[int]
+    terms: Column
+    at_least: Fraction | None
+    at_most: Fraction | None
+    gamma: Fraction
+    deviations: Column
+
+
+class Problem(NamedTuple):
+    objective: Literal["maximize", "minimize"]
+    constraint: Side
+    picks: Literal["exactly_one", "at_most_one"]
+    uncertain: Literal["weight", "value"]
+    capacity: Fraction
+    gamma: Fraction
+    groups: list[str]
+    sizes: list[int]
+    options: list[str]
+    value: Column
+    weight: Column
+    deviation: Column
+    constraints: list[Constraint]
+
+
+class Claim(NamedTuple):
+    kind: Kind
+    lower: Fraction | None
+    upper: Fraction | None
+
+
+class Option(NamedTuple):
+    group: int
+    position: int
+
+
+class Enclosure(NamedTuple):
+    low: Fraction
+    high: Fraction
+
+
+class Bracket(NamedTuple):
+    left: Fraction
+    right: Fraction
+    lipschitz: Fraction
+
+
+class Interval(NamedTuple):
+    first: int
+    last: int
+    multiplier: Fraction | None
+    enclosure: Enclosure | None
+    bracket: Bracket | None
+
+
+class Split(NamedTuple):
+    option: Option
+    share: Fraction
+
+
+class Witness(NamedTuple):
+    selection: list[int]
+    threshold: int | None
+    split: Split | None
+
+
+class Search(NamedTuple):
+    threshold: int
+    forced: Option | None
+    multiplier: Fraction
+    start: list[Option]
+    order: list[int]
+    steps: int
+
+
+class Label(NamedTuple):
+    rows: list[int]
+    terms: list[int]
+
+
+class Pivot(NamedTuple):
+    sum: int
+    rank: int
+
+
+class Ranks(NamedTuple):
+    first: int
+    last: int
+
+
+class Part(NamedTuple):
+    groups: list[int]
+    most: int
+
+
+class BoundStep(NamedTuple):
+    """`close` if it `closes`, and otherwise `narrow`."""
+
+    closes: bool
+    sums: list[int]
+    prices: list[int]
+    pivots: list[Pivot]
+
+
+class SplitStep(NamedTuple):
+    group: int
+    positions: list[int]
+
+
+class LimitStep(NamedTuple):
+    sum: int
+    at_most: int
+
+
+class BoxesStep(NamedTuple):
+    sum: int
+    ranges: list[Ranks]
+
+
+class PartsStep(NamedTuple):
+    sums: list[int]
+    prices: list[int]
+    parts: list[Part]
+
+
+class KnapsackStep(NamedTuple):
+    sums: list[int]
+    prices: list[int]
+    budget: int
+    side: Side
+    intervals: list[Interval]
+    searches: list[Search]
+
+
+Step = BoundStep | SplitStep | LimitStep | BoxesStep | PartsStep | KnapsackStep
+
+
+class Proof(NamedTuple):
+    intervals: list[Interval]
+    witness: Witness | None
+    searches: list[Search]
+    tree: list[Step] | None
+    labels: list[Label]
+
+
+class Certificate(NamedTuple):
+    problem: Problem
+    claim: Claim
+    proof: Proof

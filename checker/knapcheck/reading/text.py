@@ -1,0 +1,103 @@
+"""From a file to its JSON, within the limits on its size."""
+
+import json
+import re
+import zlib
+from array import array
+from gzip import GzipFile
+from io import BytesIO
+from itertools import accumulate, pairwise
+from os import PathLike
+from pathlib import Path
+
+from ..limits import Meter, RefusalError
+from ..numerals import quote
+
+Source = str | PathLike[str] | bytes
+
+GZIP_MAGIC = b"\x1f\x8b"
+CHUNK = 1 << 18
+NOT_PUNCTUATION = bytes(byte for byte in range(256) if byte not in b'[]{},"')
+# As signed bytes, an opening bracket becomes 1 and a closing one -1.
+DEPTH_CHANGES = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
+STRING_OR_BRACKET = re.compile(rb'"(?:[^"\\]++|\\.)*+"?|(?P<opening>[\[{])|(?P<closing>[\]}])', re.DOTALL)
+
+
+def load(source: Source, meter: Meter) -> object:
+    try:
+        return json.loads(text_of(source, meter), object_pairs_hook=unique_keys, parse_int=count)
+    except (OSError, EOFError, ValueError, zlib.error) as error:
+        raise RefusalError("unreadable", f"The file cannot be read as UTF-8 JSON or gzip: {error}.") from error
+
+
+def text_of(source: Source, meter: Meter) -> str:
+    content = source if isinstance(source, bytes) else read_file(Path(source), meter)
+    meter.check("file_bytes", len(content))
+    if content.startswith(GZIP_MAGIC):
+        content = decompress(content, meter)
+    meter.check("text_bytes", len(content))
+    measure_punctuation(content, meter)
+    return content.decode()
+
+
+def read_file(path: Path, meter: Meter) -> bytes:
+    meter.check("file_bytes", path.stat().st_size)
+    with path.open("rb") as file, BytesIO() as copy:
+        # A pipe does not tell its size.
+        for chunk in iter(lambda: file.read(CHUNK), b""):
+            meter.add("file_bytes", len(chunk))
+            copy.write(chunk)
+        return copy.getvalue()
+
+
+def decompress(content: bytes, meter: Meter) -> bytes:
+    with GzipFile(fileobj=BytesIO(content)) as stream:
+        # Measured first, so that too long a text takes no memory.
+        for chunk in iter(lambda: stream.read(CHUNK), b""):
+            meter.add("text_bytes", len(chunk))
+        stream.rewind()
+        return stream.read()
+
+
+def measure_punctuation(content: bytes, meter: Meter) -> None:
+    """The punctuation alone bounds the size and depth of the JSON values, before they are built."""
+    unescaped = content.replace(b"\\\\", b"").replace(b'\\"', b"")
+    punctuation = unescaped.translate(None, NOT_PUNCTUATION)
+    meter.check("marks", len(punctuation) - punctuation.count(b'"'))
+    # Dropping two neighbouring quotes leaves every bracket inside or outside a string, as it was.
+    brackets_and_strings = punctuation.replace(b",", b"").replace(b'""', b"")
+    brackets = re.sub(rb'"[^"]*"?', b"", brackets_and_strings)
+    depth = max(accumulate(array("b", brackets.translate(DEPTH_CHANGES))), default=0)
+    if depth > meter.allowed["nesting"] and is_json_below(meter.allowed["nesting"], content):
+        meter.check("nesting", depth)
+
+
+def is_json_below(deepest: int, content: bytes) -> bool:
+    """Whether a parser would get past that depth. After a stray quote, labels only look like nesting."""
+    depth = 0
+    for token in STRING_OR_BRACKET.finditer(content):
+        if token.lastgroup == "opening":
+            depth += 1
+        elif token.lastgroup == "closing":
+            depth -= 1
+        if depth > deepest:
+            beginning = content[: token.end()].decode()
+            try:
+                json.loads(beginning, parse_int=count)
+            except json.JSONDecodeError as error:
+                return error.pos == len(beginning)
+    return False
+
+
+def count(digits: str) -> int | float:
+    """A float is allowed nowhere, so an integer that is not a count, even -0, is refused where it stands."""
+    return int(digits) if digits.isdigit() and len(digits) <= 100 else 0.0
+
+
+def unique_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        keys = sorted(key for key, _ in pairs)
+        repeated = next(key for key, following in pairwise(keys) if key == following)
+        raise RefusalError("unreadable", f"An object must not repeat the key {quote(repeated)}.")
+    return members

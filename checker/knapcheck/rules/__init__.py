@@ -1,0 +1,47 @@
+"""Rules 1 to 5, which prove a claim about one budget, in the order in which they are applied."""
+
+from fractions import Fraction
+
+from ..certificate import Interval, Search, Witness
+from ..limits import Meter, width
+from ..model import Model
+from . import bracket, core_search, cover, own_threshold, witness
+
+
+def pay_in_advance(
+    model: Model, intervals: list[Interval], searches: list[Search], meter: Meter
+) -> list[cover.Sweep]:
+    """Hold every declared step and every pass over the rows to the limits, before any rule is applied."""
+    rows = model.groups.row_count
+    steps = sum(search.steps for search in searches)
+    meter.add("steps", steps)
+    meter.visit(rows, model.width)
+    meter.check("numbers", 3 * len(intervals) * model.width)
+    meter.add("work", (steps + len(intervals)) * model.width**2)
+    for search in searches:
+        meter.visit(rows, max(model.width, width(model.prices(search.multiplier))))
+    sweeps = cover.sweeps_for(model, intervals)
+    for sweep in sweeps:
+        meter.visit(rows, max(model.width, width(sweep.prices)))
+    return sweeps
+
+
+def check(
+    model: Model,
+    intervals: list[Interval],
+    given: Witness | None,
+    searches: list[Search],
+    meter: Meter,
+    within: str = "",
+) -> Fraction | None:
+    """Apply the rules, and return what rule 2 finds. `within` goes before the place in a message."""
+    sweeps = pay_in_advance(model, intervals, searches, meter)
+    covered = cover.check(model, intervals, sweeps, within)
+    least_bound = bracket.check(model, covered)
+    if given is not None:
+        witness.check(model, given)
+    if model.kind == "optimum":
+        own_threshold.check(model, covered, searches, within)
+    for index, search in enumerate(searches):
+        core_search.check(model, search, f"{within}search {index}", meter)
+    return least_bound

@@ -1,0 +1,195 @@
+"""A node of the tree: "Nodes" in the specification.
+
+Nothing here is changed once it is made, so children share what they can with their parent. A list with an
+entry for each sum is indexed by the sum's number. A group with one live option is *decided*: it is folded into
+running totals, so that a deep node costs only its undecided groups.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from math import ceil, floor
+
+from ..limits import Meter, width
+from ..normal_form import Groups, thresholds_of
+from .sums import VALUE, Sum
+
+# (the number of a sum, an amount in its units). A plain pair, since there are millions.
+Entry = tuple[int, int]
+
+
+@dataclass(slots=True)
+class LiveOption:
+    group: int
+    position: int
+    # An entry for each sum in which the option has a term or a deviation.
+    terms: list[Entry]
+    # An entry for each sum in which it has a deviation.
+    deviations: list[Entry]
+
+
+@dataclass(slots=True)
+class Box:
+    """The thresholds of a sum, and the ends of the node's box among them."""
+
+    thresholds: list[int]
+    gamma: Fraction
+    low: int
+    high: int
+    # Rule 9: the sum keeps this threshold, which may be the deviation of a pick outside the part.
+    frozen: bool = False
+
+    def settled(self) -> bool:
+        return self.low == self.high
+
+    def reserve(self, threshold: int) -> int:
+        """Γθ, which is whole in the sum's units."""
+        return self.gamma.numerator * threshold // self.gamma.denominator
+
+
+# The box of every certain sum, and of no other.
+CERTAIN = Box(thresholds=[0], gamma=Fraction(0), low=0, high=0)
+
+
+def full_box(thresholds: list[int], gamma: Fraction) -> Box:
+    return CERTAIN if len(thresholds) == 1 else Box(thresholds, gamma, low=0, high=thresholds[-1])
+
+
+@dataclass(slots=True)
+class Conditions:
+    """What a selection of the node meets in each sum."""
+
+    floors: list[int | None]
+    ceilings: list[int | None]
+    boxes: list[Box]
+    # For the limits: the width of the node's widest number.
+    width: int
+
+
+@dataclass(slots=True)
+class Batch:
+    """The options that one step decided, by rising group, and a link to those that were decided before."""
+
+    options: list[LiveOption]
+    # All their deviations, sorted.
+    deviations: list[Entry]
+    earlier: "Batch | None"
+
+
+@dataclass(slots=True)
+class Decided:
+    # Σ term over the decided options, for each sum.
+    totals: list[int]
+    # Σ (d − high)⁺ over the decided options, for each sum, with the high end of its box.
+    excesses: list[int]
+    latest: Batch | None
+
+
+@dataclass(slots=True)
+class Node:
+    conditions: Conditions
+    # The live options of each undecided group. Groups and positions rise.
+    undecided: list[list[LiveOption]]
+    decided: Decided
+    # For the limits: `size_of` the undecided groups.
+    size: int
+
+
+def root_of(groups: Groups, sums: list[Sum], upper: Fraction | None) -> Node:
+    """The node of all selections that are feasible, and worth more than `upper` if it is given."""
+    options = [
+        LiveOption(group, position, terms=[], deviations=[])
+        for group, size in enumerate(groups.sizes)
+        for position in range(size)
+    ]
+    for number, entry in enumerate(sums):
+        for row, term, deviation in zip(entry.rows, entry.terms, entry.deviations, strict=True):
+            if term or deviation:
+                options[row].terms.append((number, term))
+            if deviation:
+                options[row].deviations.append((number, deviation))
+
+    # Totals and protections are whole, so floors round up and ceilings down.
+    floors = [None if entry.at_least is None else ceil(entry.at_least) for entry in sums]
+    ceilings = [None if entry.at_most is None else floor(entry.at_most) for entry in sums]
+    if upper is not None:
+        floors[VALUE] = floor(upper / sums[VALUE].unit) + 1
+    boxes = [full_box(thresholds_of(entry.deviations), entry.gamma) for entry in sums]
+    widest = max(width([floors[VALUE] or 0]), *(entry.width for entry in sums))
+    return new_node(Conditions(floors, ceilings, boxes, widest), [options[rows] for rows in groups.slices])
+
+
+def new_node(conditions: Conditions, groups: list[list[LiveOption]]) -> Node:
+    zeros = [0] * len(conditions.boxes)
+    return node_with(conditions, groups, Decided(totals=zeros, excesses=zeros, latest=None))
+
+
+def node_with(conditions: Conditions, groups: list[list[LiveOption]], decided: Decided) -> Node:
+    """The node that has these groups, none of them empty, as well as the decided ones."""
+    undecided = [options for options in groups if len(options) > 1]
+    if len(undecided) < len(groups):
+        picks = [options[0] for options in groups if len(options) == 1]
+        decided = with_picks(decided, picks, conditions.boxes)
+    return Node(conditions, undecided, decided, size_of(undecided))
+
+
+def with_picks(decided: Decided, picks: list[LiveOption], boxes: list[Box]) -> Decided:
+    totals = decided.totals.copy()
+    deviations = []
+    for option in picks:
+        for number, term in option.terms:
+            totals[number] += term
+        deviations += option.deviations
+    excesses = decided.excesses
+    if deviations:
+        excesses = excesses.copy()
+        for number, deviation in deviations:
+            if deviation > boxes[number].high:
+                excesses[number] += deviation - boxes[number].high
+        deviations.sort()
+    return Decided(totals, excesses, Batch(picks, deviations, earlier=decided.latest))
+
+
+def batches_of(node: Node, meter: Meter) -> Iterator[Batch]:
+    batch = node.decided.latest
+    while batch is not None:
+        meter.add("work", 2)
+        yield batch
+        batch = batch.earlier
+
+
+def decided_deviations(node: Node, number: int, least: int, meter: Meter) -> list[int]:
+    """The positive deviations of the decided options in one sum, from `least` up, in no order."""
+    found = []
+    for batch in batches_of(node, meter):
+        start = bisect_left(batch.deviations, (number, least))
+        stop = bisect_left(batch.deviations, (number + 1, 0))
+        found += batch.deviations[start:stop]
+    pay(node, len(found), meter)
+    return [deviation for _, deviation in found]
+
+
+def all_groups(node: Node, meter: Meter) -> list[list[LiveOption]]:
+    """The live options of each of the node's groups, decided or not, by rising group."""
+    groups = node.undecided + [[option] for batch in batches_of(node, meter) for option in batch.options]
+    pay(node, ENTRIES_PER_WORK * size_of(groups), meter)
+    return sorted(groups, key=group_number)
+
+
+def group_number(options: list[LiveOption]) -> int:
+    return options[0].group
+
+
+# An entry is so quickly visited that this many make one unit of the limit `work`.
+ENTRIES_PER_WORK = 8
+
+
+def size_of(groups: list[list[LiveOption]]) -> int:
+    """The entries that a pass over these groups visits, with four for each option itself."""
+    return sum([4 + len(option.terms) for options in groups for option in options])
+
+
+def pay(node: Node, entries: int, meter: Meter, price_width: int = 1) -> None:
+    widest = max(node.conditions.width, price_width)
+    meter.add("work", (1 + entries // ENTRIES_PER_WORK) * widest**2)
