@@ -33,7 +33,21 @@ def test_json_is_one_object_with_exact_text(table):
         "nominal_weight": "7",
         "worst_weight": "9",
         "deviating": {"a": "1"},
+        "constraints": [
+            {
+                "name": "capacity",
+                "nominal": "7",
+                "worst": "9",
+                "at_least": None,
+                "at_most": "9",
+                "slack": "0",
+                "binding": True,
+                "gamma": "1",
+                "deviating": {"a": "1"},
+            }
+        ],
         "verified": True,
+        "warnings": [],
     }
 
 

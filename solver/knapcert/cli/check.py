@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import knapcheck
-from knapcert.cli.console import show, show_json
+from knapcert.cli.console import show, show_json, show_warnings
 from knapcert.cli.options.model import ModelOptions
 from knapcert.cli.options.output import JsonOption
 from knapcert.cli.options.prices import PriceOptions
@@ -67,6 +67,7 @@ def command(
     if as_json:
         show_json({"verified": verdict.verified, **vars(verdict), "matches": matches})
     else:
+        show_warnings()
         show(
             f"{verdict.status.replace('_', ' ').upper()}: {verdict.message}",
             *([f"The certificate is about {against} with these options."] if matches else []),

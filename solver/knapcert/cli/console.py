@@ -3,10 +3,14 @@
 import json
 import os
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, TextIO
 
+from knapcert.support.doubts import collecting_warnings
 from knapcert.support.errors import InputError
 from knapcert.support.text import printable
 
@@ -14,6 +18,8 @@ from knapcert.support.text import printable
 Line = tuple[str, str]
 
 _HEADING_WIDTH = 13
+# Bold yellow.
+_LOUD = "\x1b[1;33m{}\x1b[0m"
 
 
 class ExitCode(IntEnum):
@@ -22,6 +28,52 @@ class ExitCode(IntEnum):
     BAD_INPUT = 2
     CHECK_FAILED = 3
     INTERRUPTED = 130
+
+
+@dataclass
+class _Warnings:
+    texts: list[str] = field(default_factory=list)
+    # How many of them standard error has had.
+    announced: int = 0
+
+
+_warnings: ContextVar[_Warnings | None] = ContextVar("warnings", default=None)
+
+
+@contextmanager
+def heeding_warnings(*, strict: bool = False) -> Iterator[None]:
+    """Run a command whose warnings go to standard error and into its result. If `strict`, the first is an error."""
+    with collecting_warnings(strict=strict) as texts:
+        token = _warnings.set(_Warnings(texts))
+        try:
+            yield
+        finally:
+            announce_warnings()
+            _warnings.reset(token)
+
+
+def caution(text: str) -> None:
+    """A warning about an answer that is already found. `--strict` lets it pass, so that the answer is not lost."""
+    if (warnings := _warnings.get()) is None:
+        note(f"knapcert: warning: {text}")
+    elif text not in warnings.texts:
+        warnings.texts.append(text)
+
+
+def announce_warnings() -> list[str]:
+    """Put any new warnings on standard error, and return all that the command has had."""
+    warnings = _warnings.get() or _Warnings()
+    for text in warnings.texts[warnings.announced :]:
+        _write(sys.stderr, [f"knapcert: warning: {text}"], loud=True)
+    warnings.announced = len(warnings.texts)
+    return warnings.texts
+
+
+def show_warnings() -> None:
+    """Start a result with its warnings, unless its reader has just had them on standard error."""
+    texts = announce_warnings()
+    if texts and not _is_one_stream(sys.stdout, sys.stderr):
+        show(*(_headed("WARNING", text) for text in texts), "")
 
 
 def show(*lines: str) -> None:
@@ -37,12 +89,25 @@ def note(*lines: str) -> None:
 
 
 def show_summary(lines: Iterable[Line]) -> None:
-    show(*(f"{heading:<{_HEADING_WIDTH - 1}} {text}" for heading, text in lines))
+    show_warnings()
+    show(*(_headed(heading, text) for heading, text in lines))
 
 
 def show_json(document: Mapping[str, Any]) -> None:
-    """Print one object on one line, in ASCII. A `Fraction` becomes its exact text."""
-    show(json.dumps(document, default=_exact_text))
+    """Print one object on one line, in ASCII, with the command's `warnings`. A `Fraction` becomes its exact text."""
+    warnings = dict.fromkeys([*announce_warnings(), *document.get("warnings", ())])
+    show(json.dumps({**document, "warnings": list(warnings)}, default=_exact_text))
+
+
+def _headed(heading: str, text: str) -> str:
+    return f"{heading:<{_HEADING_WIDTH - 1}} {text}"
+
+
+def _is_one_stream(first: TextIO | None, second: TextIO | None) -> bool:
+    try:
+        return first is not None and second is not None and os.path.sameopenfile(first.fileno(), second.fileno())
+    except (OSError, ValueError):
+        return False
 
 
 def _exact_text(number: Any) -> str:
@@ -51,11 +116,13 @@ def _exact_text(number: Any) -> str:
     return exact_text(number)
 
 
-def _write(stream: TextIO | None, lines: Iterable[str]) -> OSError | None:
+def _write(stream: TextIO | None, lines: Iterable[str], *, loud: bool = False) -> OSError | None:
     if stream is None:
         return None
+    has_colour = loud and stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    form = _LOUD if has_colour else "{}"
     try:
-        stream.write("".join(f"{printable(line)}\n" for line in lines))
+        stream.write("".join(form.format(printable(line)) + "\n" for line in lines))
         stream.flush()
     except OSError as failure:
         # Otherwise Python tries the buffered text again at exit, and reports that with a code of its own.

@@ -10,7 +10,7 @@ from knapcert.cli.console import ExitCode, Line, note, show_json, show_summary
 from knapcert.cli.options.output import ProofOptions
 from knapcert.cli.paths import check_outputs
 from knapcert.cli.progress import Activity
-from knapcert.files.tables.writing import check_table_path
+from knapcert.files.tables.writing import check_table_path, write_rows
 from knapcert.results.answers import Bound, Result, no_certificate
 from knapcert.support.atomic import packed_for, write_atomically
 
@@ -43,11 +43,14 @@ class Outputs:
         self,
         answer: Result | Bound,
         *,
-        document: Callable[[], Mapping[str, Any]],
-        summary: Callable[[], Iterable[Line]],
+        document: Callable[[], Mapping[str, Any]] | None = None,
+        summary: Callable[[], Iterable[Line]] | None = None,
         write_picks: Callable[[str], None] | None = None,
     ) -> NoReturn:
         """Write the files, unless the check fails; then print `document` or `summary`, and exit."""
+        document, summary = document or answer.to_dict, summary or answer._summary
+        if answer.status == "unknown":
+            self._deliver_nothing(document, summary)
         with Activity("Writing the certificate") as activity:
             content = self._certificate_content(answer) if self._needs_certificate else b""
             activity.update("Checking the certificate")
@@ -60,7 +63,18 @@ class Outputs:
             show_json({**document(), "verified": check.verified})
         else:
             show_summary([*summary(), *written, *([("Check", check.remark)] if check.remark else [])])
-        raise typer.Exit(check.exit_code or (ExitCode.NO_SOLUTION if answer.lower is None else ExitCode.SUCCESS))
+        raise typer.Exit(check.exit_code or (ExitCode.NO_SOLUTION if answer.status == "infeasible" else ExitCode.SUCCESS))
+
+    def _deliver_nothing(
+        self, document: Callable[[], Mapping[str, Any]], summary: Callable[[], Iterable[Line]]
+    ) -> NoReturn:
+        if unwritten := [path for path in (self.picks, self.proof.certificate) if path is not None]:
+            note(f"knapcert: there is no plan and no proof, so nothing was written to {' or '.join(unwritten)}")
+        if self.as_json:
+            show_json({**document(), "verified": None})
+        else:
+            show_summary(summary())
+        raise typer.Exit(ExitCode.NO_SOLUTION)
 
     @property
     def _needs_certificate(self) -> bool:
@@ -72,11 +86,11 @@ class Outputs:
     def _write(self, answer: Result | Bound, content: bytes, write_picks: Callable[[str], None] | None) -> list[Line]:
         lines = []
         # The picks go first: they alone can be refused for their content, as when a sheet cannot hold them.
-        if self.picks is not None and write_picks is not None:
+        if self.picks is not None:
             if answer.status == "infeasible":
                 note(f"knapcert: there are no picks, so {self.picks} was not written")
             else:
-                write_picks(self.picks)
+                write_picks(self.picks) if write_picks else write_rows(self.picks, *answer._sheet())
                 lines.append(("Output", self.picks))
         if self.proof.certificate is not None:
             write_atomically(self.proof.certificate, content)

@@ -1,5 +1,6 @@
 """`knapcert solve`."""
 
+from knapcert.cli.console import announce_warnings
 from knapcert.cli.options.model import ModelOptions, TableArgument
 from knapcert.cli.options.output import JsonOption, PicksOption, ProofOptions
 from knapcert.cli.options.reader import ReaderOptions
@@ -20,8 +21,6 @@ def command(
     """Find the exact optimum of a table or a model file."""
     from knapcert.cli.delivery import Outputs
     from knapcert.cli.inputs import load_problem, search_arguments
-    from knapcert.cli.summaries import result_document, result_summary
-    from knapcert.files.plans.picks import write_picks
     from knapcert.results.answers import SOLVE_METHODS_WITH_CERTIFICATE
     from knapcert.search.solving import solve
 
@@ -30,11 +29,7 @@ def command(
     outputs.prepare(inputs=[table, model.deviations], method=search.method, certifying=SOLVE_METHODS_WITH_CERTIFICATE)
     with Activity("Reading") as activity:
         problem = load_problem(table, model, reader)
+        announce_warnings()
         activity.update("Searching")
         result = solve(problem, progress=activity.on_progress, **arguments)
-    outputs.deliver(
-        result,
-        document=lambda: result_document(result),
-        summary=lambda: result_summary(result),
-        write_picks=lambda path: write_picks(path, result),
-    )
+    outputs.deliver(result)

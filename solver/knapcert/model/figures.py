@@ -29,3 +29,13 @@ def rounded_text(number: Fraction, rounding: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def limits_text(at_least: Fraction | None, at_most: Fraction | None) -> str:
+    if at_least is None:
+        return "no limit" if at_most is None else f"at most {short_text(at_most)}"
+    if at_most is None:
+        return f"at least {short_text(at_least)}"
+    if at_least == at_most:
+        return f"exactly {short_text(at_most)}"
+    return f"between {short_text(at_least)} and {short_text(at_most)}"

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal
 
 from knapcert.model.certificate import Certificate
 from knapcert.model.column import Column
 from knapcert.model.numbers import exact_text
+from knapcert.model.outcome import Outcome, evaluate
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
+from knapcert.results.constraints import ConstraintUse, constraint_uses, shares_by_group
+from knapcert.results.documents import bound_document, result_document
+from knapcert.results.sheets import picks_sheet
+from knapcert.results.summaries import bound_summary, result_summary
+from knapcert.results.views import Line, Sheet, Viewable
 from knapcert.support.errors import NoCertificateError
 
 Stop = Literal["time_limit", "memory_limit", "interrupt"]
@@ -54,7 +61,7 @@ class Progress:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class _Answer:
+class _Answer(Viewable):
     lower: Fraction | None
     upper: Fraction | None
     method: str
@@ -66,6 +73,13 @@ class _Answer:
     seconds: float = field(compare=False)
     problem: Problem = field(compare=False)
     _certify: Callable[[], Certificate] | None = field(compare=False)
+    # Those of the search itself, as when its start is infeasible.
+    search_warnings: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def warnings(self) -> list[str]:
+        """The doubts that were raised when the problem was read and solved."""
+        return [*self.search_warnings]
 
     def certificate(self) -> Certificate:
         """The proof of `lower` and `upper`, or of infeasibility. Raises `NoCertificateError` if the method has none."""
@@ -97,6 +111,44 @@ class Result(_Answer):
     value: Fraction | None
     selection: Selection | None = field(hash=False)
 
+    @property
+    def nominal_value(self) -> Fraction | None:
+        """The selection's value if nothing deviates."""
+        return None if self._outcome is None else self._outcome.nominal_value
+
+    @property
+    def nominal_weight(self) -> Fraction | None:
+        """The selection's weight if nothing deviates. None also where the problem has no capacity."""
+        return None if self._outcome is None or self.problem.budget is None else self._outcome.nominal_weight
+
+    @property
+    def worst_weight(self) -> Fraction | None:
+        """The selection's weight in the worst case. None also where the problem has no capacity."""
+        return None if self._outcome is None or self.problem.budget is None else self._outcome.worst_weight
+
+    @property
+    def deviating(self) -> dict[Hashable, Fraction] | None:
+        """`{group: share}`: how much of each pick's `deviation` the worst case takes, largest first."""
+        return None if self._outcome is None else shares_by_group(self.problem.table, self._outcome.deviating)
+
+    @cached_property
+    def constraints(self) -> tuple[ConstraintUse, ...]:
+        """Each constraint with its limits and the selection's totals. The capacity, if there is one, comes first."""
+        return tuple(constraint_uses(self.problem, self.selection, self._outcome))
+
+    @cached_property
+    def _outcome(self) -> Outcome | None:
+        return None if self.selection is None else evaluate(self.problem, self.selection)
+
+    def _document(self) -> Mapping[str, Any]:
+        return result_document(self)
+
+    def _summary(self) -> Sequence[Line]:
+        return result_summary(self)
+
+    def _sheet(self) -> Sheet:
+        return picks_sheet(self.problem, self.selection)
+
     def _picked_numbers(self, selection: Selection) -> list[Column]:
         """Numbers of the picks that their rows in the user's own table must show."""
         return [selection.table.value.take(selection.rows), selection.table.weight.take(selection.rows)]
@@ -107,6 +159,15 @@ class Bound(_Answer):
     """The outcome of `bound`: `lower <= M <= upper`, where M is the best LP value of any threshold."""
 
     status: Literal["bounded", "infeasible"]
+
+    def _document(self) -> Mapping[str, Any]:
+        return bound_document(self)
+
+    def _summary(self) -> Sequence[Line]:
+        return bound_summary(self)
+
+    def _sheet(self) -> Sheet:
+        return Sheet(("status", "lower", "upper"), [(self.status, self.lower, self.upper)])
 
 
 def no_certificate(method: str) -> NoCertificateError:

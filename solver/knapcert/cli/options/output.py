@@ -9,6 +9,7 @@ import typer
 _output = partial(typer.Option, rich_help_panel="Output", show_default=False)
 
 JsonOption = Annotated[bool, _output("--json", help="Print one JSON object and nothing else.")]
+StrictOption = Annotated[bool, _output("--strict", help="Treat a warning about the input as an error.")]
 PicksOption = Annotated[str | None, _output("--output", "-o", metavar="FILE", help="Write the picks as CSV or xlsx.")]
 
 

@@ -1,10 +1,11 @@
-"""Rows as a CSV or xlsx file, in which text stays text and numbers stay exact."""
+"""Rows as a CSV or xlsx file, in which text stays text and no digit of a number is lost."""
 
 import csv
 import io
 import math
 import os
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -17,6 +18,10 @@ from knapcert.support.errors import InputError
 from knapcert.support.text import printable
 
 Rows = Iterable[Sequence[object]]
+_Cell = str | float | None
+
+# Ends the name of the column that holds another's exact digits.
+EXACT_SUFFIX = " (exact)"
 
 # What a spreadsheet would run. A plain negative number is harmless, and stays as it is.
 _FORMULA = re.compile(r"[\t\r]|\s*(?!-[0-9]+(?:\.[0-9]+)?\Z)[-=+@－＝＋＠]")
@@ -29,12 +34,16 @@ def write_rows(path: StrPath, header: Sequence[str], rows: Rows) -> None:
     A `str` is text, None is an empty cell, and anything else is a number.
     """
     check_table_path(path)
+    write_atomically(path, table_bytes(path, header, rows))
+
+
+def table_bytes(path: StrPath, header: Sequence[str], rows: Rows) -> bytes:
+    """What `write_rows` would write."""
     name = os.fspath(path).lower()
     if name.endswith(".xlsx"):
-        content = _workbook(path, chain([header], rows))
-    else:
-        content = csv_bytes(header, rows, delimiter="\t" if name.endswith((".tsv", ".tsv.gz")) else ",")
-    write_atomically(path, packed_for(path, content))
+        return _workbook(path, _with_exact_digits(header, rows))
+    delimiter = "\t" if name.endswith((".tsv", ".tsv.gz")) else ","
+    return packed_for(path, csv_bytes(header, rows, delimiter=delimiter))
 
 
 def check_table_path(path: StrPath) -> None:
@@ -69,17 +78,16 @@ class _Shortest(float):
         return repr(self).removesuffix(".0")
 
 
-def _workbook(path: StrPath, rows: Rows) -> bytes:
+def _workbook(path: StrPath, rows: Iterable[Sequence[_Cell]]) -> bytes:
     import xlsxwriter
 
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         sheet = book.add_worksheet()
         for row, items in enumerate(rows):
-            for column, item in enumerate(items):
-                if item is None:
+            for column, cell in enumerate(items):
+                if cell is None:
                     continue
-                cell = _cell(item)
                 write = sheet.write_string if isinstance(cell, str) else sheet.write_number
                 if write(row, column, cell) != 0:
                     raise _unwritable(path, f"row {row + 1} does not fit in a worksheet; write a .csv file instead")
@@ -89,16 +97,32 @@ def _workbook(path: StrPath, rows: Rows) -> bytes:
     return buffer.getvalue()
 
 
-def _cell(item: object) -> str | float:
-    """A worksheet's numbers are doubles, so a number that no double spells is kept as text."""
+def _with_exact_digits(header: Sequence[str], rows: Rows) -> list[list[_Cell]]:
+    """The cells of a worksheet, whose numbers are doubles. Where one is not exact, a further column has its digits."""
+    body = [[_cell_and_digits(item) for item in row] for row in rows]
+    inexact = sorted({place for row in body for place, (_, digits) in enumerate(row) if digits is not None})
+    names = [*header, *(header[place] + EXACT_SUFFIX for place in inexact)]
+    table = [[_cell_and_digits(name)[0] for name in names]]
+    for row in body:
+        row += [(None, None)] * (len(header) - len(row))
+        table.append([*(cell for cell, _ in row), *(row[place][1] for place in inexact)])
+    return table
+
+
+def _cell_and_digits(item: object) -> tuple[_Cell, str | None]:
+    if item is None:
+        return None, None
     if isinstance(item, str):
-        return item.encode(errors="backslashreplace").decode()
+        return item.encode(errors="backslashreplace").decode(), None
     text = _field(item)
     if isinstance(item, bool) or not text[-1].isdigit():
-        return text
+        return text, None
     number = from_spelling(text)
     double = nearest_double(number)
-    return _Shortest(double) if math.isfinite(double) and from_spelling(repr(double)) == number else text
+    if not math.isfinite(double) or 0 < abs(double) < sys.float_info.min:
+        # No worksheet holds a number of this size.
+        return text, None
+    return _Shortest(double), None if from_spelling(repr(double)) == number else text
 
 
 def _unwritable(path: StrPath, reason: str) -> InputError:
