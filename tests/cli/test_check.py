@@ -49,7 +49,10 @@ def test_check_answers_as_knapcheck_does(table, tmp_path, capsys, old, new, opti
     assert done.code == knapcheck.cli.main([str(path), *options]) == code
     assert done.out == capsys.readouterr().out
     knapcheck.cli.main([str(path), *options, "--json"])
-    assert knapcert("check", path, *options, "--json").json == json.loads(capsys.readouterr().out) | {"matches": None}
+    assert knapcert("check", path, *options, "--json").json == json.loads(capsys.readouterr().out) | {
+        "matches": None,
+        "warnings": [],
+    }
 
 
 def test_a_missing_certificate_is_unreadable(tmp_path):

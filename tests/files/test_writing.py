@@ -6,6 +6,7 @@ import pytest
 
 import knapcert
 from knapcert.files.plans.picks import picks_csv, write_picks
+from knapcert.files.tables.exact_digits import with_exact_digits
 from knapcert.files.tables.writing import write_rows
 from tests.files.results import result_of
 from tests.files.saving import read, rows_of
@@ -39,8 +40,28 @@ def test_no_label_becomes_a_formula_in_xlsx(tmp_path):
     labels = ["=1+1", "{=1+1}", "+x", "@x", "007", "<r>x</r>"]
     write_rows(tmp_path / "out.xlsx", labels, [[Fraction(-5, 2), None, 0.1 + 0.2, Fraction(1, 3)]])
     header, row = openpyxl.load_workbook(tmp_path / "out.xlsx").active
-    assert [(cell.value, cell.data_type) for cell in header] == [(label, "s") for label in labels]
-    assert [cell.value for cell in row[:4]] == [-2.5, None, 0.30000000000000004, "1/3"]
+    assert [(cell.value, cell.data_type) for cell in header] == [(label, "s") for label in [*labels, "@x (exact)"]]
+    assert [cell.value for cell in row] == [-2.5, None, 0.30000000000000004, 1 / 3, None, None, "1/3"]
+
+
+def test_figures_are_number_cells_with_their_digits_beside_them(tmp_path):
+    long = "12.3456789012345678901"
+    write_rows(
+        tmp_path / "out.xlsx", ["item", "revenue", "count"], [["a", Fraction(long), 2], ["b", Fraction(1, 4), 3]]
+    )
+    assert list(openpyxl.load_workbook(tmp_path / "out.xlsx").active.values) == [
+        ("item", "revenue", "count", "revenue (exact)"),
+        ("a", float(long), 2, long),
+        ("b", 0.25, 3, None),
+    ]
+
+
+def test_exact_digits_are_read_back_unless_their_figure_was_edited():
+    body = [[1 / 3, "a", "1/3"], [0.5, "b", "1/3"], [0.333333333333333, "c", "1/3"], [2.0, "d", ""]]
+    assert with_exact_digits(["value", "item", "value (exact)"], body) == (
+        ["value", "item"],
+        [["1/3", "a"], [0.5, "b"], ["1/3", "c"], [2.0, "d"]],
+    )
 
 
 @pytest.mark.parametrize(

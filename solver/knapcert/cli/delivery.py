@@ -63,7 +63,9 @@ class Outputs:
             show_json({**document(), "verified": check.verified})
         else:
             show_summary([*summary(), *written, *([("Check", check.remark)] if check.remark else [])])
-        raise typer.Exit(check.exit_code or (ExitCode.NO_SOLUTION if answer.status == "infeasible" else ExitCode.SUCCESS))
+        raise typer.Exit(
+            check.exit_code or (ExitCode.NO_SOLUTION if answer.status == "infeasible" else ExitCode.SUCCESS)
+        )
 
     def _deliver_nothing(
         self, document: Callable[[], Mapping[str, Any]], summary: Callable[[], Iterable[Line]]

@@ -12,6 +12,7 @@ from fractions import Fraction
 from itertools import chain
 from types import SimpleNamespace
 
+from knapcert.files.tables.exact_digits import EXACT_SUFFIX
 from knapcert.model.numbers import exact_text, from_spelling, nearest_double
 from knapcert.support.atomic import StrPath, check_writable, packed_for, write_atomically
 from knapcert.support.errors import InputError
@@ -19,9 +20,6 @@ from knapcert.support.text import printable
 
 Rows = Iterable[Sequence[object]]
 _Cell = str | float | None
-
-# Ends the name of the column that holds another's exact digits.
-EXACT_SUFFIX = " (exact)"
 
 # What a spreadsheet would run. A plain negative number is harmless, and stays as it is.
 _FORMULA = re.compile(r"[\t\r]|\s*(?!-[0-9]+(?:\.[0-9]+)?\Z)[-=+@－＝＋＠]")
@@ -41,7 +39,7 @@ def table_bytes(path: StrPath, header: Sequence[str], rows: Rows) -> bytes:
     """What `write_rows` would write."""
     name = os.fspath(path).lower()
     if name.endswith(".xlsx"):
-        return _workbook(path, _with_exact_digits(header, rows))
+        return _workbook(path, _worksheet_cells(header, rows))
     delimiter = "\t" if name.endswith((".tsv", ".tsv.gz")) else ","
     return packed_for(path, csv_bytes(header, rows, delimiter=delimiter))
 
@@ -97,7 +95,7 @@ def _workbook(path: StrPath, rows: Iterable[Sequence[_Cell]]) -> bytes:
     return buffer.getvalue()
 
 
-def _with_exact_digits(header: Sequence[str], rows: Rows) -> list[list[_Cell]]:
+def _worksheet_cells(header: Sequence[str], rows: Rows) -> list[list[_Cell]]:
     """The cells of a worksheet, whose numbers are doubles. Where one is not exact, a further column has its digits."""
     body = [[_cell_and_digits(item) for item in row] for row in rows]
     inexact = sorted({place for row in body for place, (_, digits) in enumerate(row) if digits is not None})
