@@ -72,7 +72,7 @@ def test_the_command_writes_the_names(tmp_path):
     table, model, names = written(tmp_path / "table.csv", TABLE), tmp_path / "model.lp", tmp_path / "names.csv"
     done = knapcert("export", table, *MODEL, "-o", model, "--names", names, "--json")
     labels = {variable: pick for variable, *pick in list(csv.reader(names.read_text().splitlines()))[1:]}
-    assert done.json == {"variables": labels}
+    assert done.json == {"variables": labels, "warnings": []}
     value, chosen = highs_optimum(model)
     assert (round(value, 6), [labels[variable] for variable in chosen]) == (12, [["a", "big"], ["b", "small"]])
 

@@ -124,19 +124,32 @@ def test_structures(solve, text, value, selection):
 
 
 @pytest.mark.parametrize(
+    ("rows", "bounds", "value"),
+    [
+        (["w: 2 a <= 3", "v: 2 b + c <= 2"], "", "7"),
+        (["w: 2 a <= 3", "a + d >= 2"], "", "8"),
+        (["w: 2 a + b = 2"], "", "5"),
+        (["w: 2 a <= 3", "p: a + b = 1", "q: b + c = 1"], "", "5"),
+        (["p: a + b = 1", "q: c + d = 1"], "", "6"),
+        (["p: a + b <= 1", "q: c + d <= 1"], "", "6"),
+        (["w: 2 a <= 3", "p: a + b = 1"], "a = 1\nb = 1", None),
+        (["w: 2 a <= 3", "p: a + b = 1"], "a = 0\nb = 0", None),
+        (["w: 2 a <= 3", "p: a + 1.00000000000000000001 b = 1"], "", "5"),
+    ],
+)
+def test_any_rows(solve, rows, bounds, value):
+    answer = solve(lp(*rows, bounds=bounds)).json
+    assert (answer["value"], answer["verified"]) == (value, True)
+
+
+@pytest.mark.parametrize(
     ("text", "phrases"),
     [
-        (lp("w: 2 a <= 3", binary="a b c"), ["'d' is not an integer"]),
-        (lp("w: 2 a <= 3", binary="a b c\nGeneral\nd"), ["'d' is not binary"]),
-        (lp("w: 2 a <= 3", "v: 2 b + c <= 3"), ["'w'", "'v'", "only one"]),
-        (lp("w: 2 a <= 3", "a + b >= 1"), ["row number 2"]),
-        (lp("w: 2 a + b = 3"), ["'w' is an equation"]),
-        (lp("w: 2 a <= 3", "p: a + b = 1", "q: b + c = 1"), ["'b'", "'p' and 'q'", "disjoint"]),
-        (lp("p: a + b = 1", "q: c + d = 1"), ["no capacity row"]),
-        (lp("p: a + b <= 1", "q: c + d <= 1"), ["'p' or the row 'q'", "name 'capacity'"]),
-        (lp("w: 2 a <= 3", "p: a + b = 1", bounds="a = 1\nb = 1"), ["'p' cannot hold"]),
-        (lp("w: 2 a <= 3", "p: a + b = 1", bounds="a = 0\nb = 0"), ["'p' cannot hold"]),
-        (lp("w: 2 a <= 3", "p: a + 1.00000000000000000001 b = 1"), ["'p'", "choice row"]),
+        (lp("w: 2 a <= 3", binary="a b c"), ["'d' is continuous"]),
+        (lp("w: 2 a + c - d = 3", binary="a b"), ["'d' is continuous"]),
+        (lp("w: 2 a <= 3", binary="a b c\nGeneral\nd"), ["'d' has no upper bound"]),
+        (lp("w: 2 a <= 3", bounds="0.2 <= d <= 0.8", binary="a b c\nGeneral\nd"), ["'d' leave it no value"]),
+        (lp("w: 2 a <= 3", bounds="d <= 4", binary="a b c\nSemi-continuous\nd"), ["'d' is semi-continuous"]),
         (lp("w: 2 a <= 3", objective="1e13 a + 1e-7 a"), ["2 terms in 'a'"]),
         (lp("w: 2 a <= 3", objective="a + 1e13 + 1e-7"), ["2 constants"]),
         (lp("w: 2 a <= 3", objective="a + [ 2 b * c ] / 2"), ["quadratic"]),
@@ -156,9 +169,8 @@ def test_any_other_lp_model_is_refused_by_name(solve, text, phrases):
         ("limit 2", "limit", ["line 9", "number of fields"]),
         ("limit 2", "limes 2", ["limes"]),
         (" y profit", " x limit 7\n y profit", ['"x"', "duplicate"]),
-        ("BOUNDS", "RANGES\n r limit 4\nBOUNDS", ["'limit' is a range"]),
-        ("BOUNDS", "RANGES\n r limit 0.7\nBOUNDS", ["'limit'", "range"]),
-        (" BV b x", " UP b x 2", ["'x' is not binary"]),
+        ("BOUNDS", "RANGES\n r limes 4\nBOUNDS", ["'limes'", "not a row"]),
+        ("BOUNDS", "RANGES\n r limit 0.7 limit 1\nBOUNDS", ["line 15", "'limit' has two ranges"]),
         ("ENDATA", "QUADOBJ\n x x 1\nENDATA", ["line 17", "'QUADOBJ'"]),
         ("COLUMNS", "LAZYCONS\n L z\nCOLUMNS", ["line 7", "'LAZYCONS'"]),
         ("    MAX", "    UP", ["line 3", "'UP'"]),

@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
+from scipy import sparse
 
-from knapcert.model.column import Doubles, Indices
+from knapcert.model.column import Doubles
 
 
 class SparseModel(NamedTuple):
@@ -16,9 +17,7 @@ class SparseModel(NamedTuple):
     integers: int
     row_lower: Doubles
     row_upper: Doubles
-    row_starts: Indices
-    columns: Indices
-    coefficients: Doubles
+    matrix: sparse.csr_array
 
 
 def load(model: SparseModel, **options: object) -> Any:
@@ -30,7 +29,7 @@ def load(model: SparseModel, **options: object) -> Any:
     status = highs.passModel(
         count,
         len(model.row_lower),
-        len(model.columns),
+        model.matrix.nnz,
         int(highspy.MatrixFormat.kRowwise),
         int(highspy.ObjSense.kMaximize),
         0.0,
@@ -39,12 +38,16 @@ def load(model: SparseModel, **options: object) -> Any:
         model.column_upper,
         model.row_lower,
         model.row_upper,
-        model.row_starts.astype(np.int32),
-        model.columns.astype(np.int32),
-        model.coefficients,
+        model.matrix.indptr.astype(np.int32),
+        model.matrix.indices.astype(np.int32),
+        model.matrix.data,
         (np.arange(count) < model.integers).astype(np.int32),
     )
     return None if status == highspy.HighsStatus.kError else highs
+
+
+def is_infeasible(highs: Any) -> bool:
+    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible)
 
 
 def is_optimal(highs: Any) -> bool:

@@ -15,6 +15,7 @@ from knapcert.model.settings import Settings
 from knapcert.model.sums import Limit
 from knapcert.model.table import Table
 from knapcert.support.errors import CellError, InputError
+from knapcert.support.options import option
 from knapcert.support.text import quoted
 
 
@@ -48,8 +49,8 @@ def _chosen(listed: Sequence[Listed], wanted: str | int | None) -> Listed:
     if listed[0].name != "1":
         choices += f", or a name such as {quoted(listed[0].name)}"
     if wanted is None:
-        raise InputError(f"the file holds {len(listed)} problems; choose one with --instance: {choices}")
-    raise InputError(f"--instance: {quoted(wanted)} is not one problem of the file; give {choices}")
+        raise InputError(f"the file holds {len(listed)} problems; choose one with {option('instance')}: {choices}")
+    raise InputError(f"{option('instance')}: {quoted(wanted)} is not one problem of the file; give {choices}")
 
 
 def _problem(instance: Instance, settings: Settings) -> Problem:
@@ -57,7 +58,7 @@ def _problem(instance: Instance, settings: Settings) -> Problem:
     if settings.capacity is None:
         settings = replace(settings, capacity=capacities[0])
     elif len(capacities) > 1:
-        raise InputError(f"--capacity cannot stand for the {len(capacities)} capacities that the file states")
+        raise InputError(f"{option('capacity')} cannot stand for the {len(capacities)} capacities that the file states")
     problem = problem_of(_table(instance), settings)
     further = [
         Limit(

@@ -1,48 +1,73 @@
-"""The companion file of a model: a line `Gamma:NUMBER`, then lines `VARIABLE:DEVIATION`."""
+"""The companion file of a model: a line `Gamma:NUMBER`, then lines `VARIABLE:DEVIATION`.
+
+A line `[ROW]` starts the same for that row.
+"""
 
 import re
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from knapcert.files.decoding import decode
+from knapcert.files.linear.linear_model import LinearModel
 from knapcert.files.sources import Source, load
 from knapcert.model.numbers import from_spelling, spell
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
+# The part before any line `[ROW]`, which is about the capacity row or the objective.
+OPENING = ""
 
-@dataclass(frozen=True)
+
+@dataclass
 class Deviations:
-    gamma: Fraction | None
+    gamma: Fraction | None = None
     # Each in the certificate's grammar. A variable that is absent does not deviate.
-    of_variable: Mapping[str, str]
+    of_variable: dict[str, str] = field(default_factory=dict)
 
 
-def read_deviations(source: Source, variables: Collection[str], encoding: str | None) -> Deviations:
+def read_deviations(source: Source, model: LinearModel, encoding: str | None) -> dict[str, Deviations]:
+    """The parts of the file, by the name of the row."""
     loaded = load(source)
-    gamma = None
-    found: dict[str, str] = {}
-    for number, line in enumerate(re.split(r"\r\n?|\n", decode(loaded, encoding)), start=1):
-        if not line.strip() or (line.lstrip().startswith("#") and ":" not in line):
-            continue
-        # A variable's name may hold colons, and a number cannot.
-        name, colon, text = (part.strip() for part in line.rpartition(":"))
+    parts: dict[str, Deviations] = {}
+    row = OPENING
+    for number, raw in enumerate(re.split(r"\r\n?|\n", decode(loaded, encoding)), start=1):
+        line = raw.strip()
         try:
-            if not colon:
-                raise InputError(f"{quoted(line)} is not of the form NAME:NUMBER")
-            if from_spelling(amount := spell(text)) < 0:
-                raise InputError(f"{quoted(text)} is negative; it must be 0 or more")
-            if gamma is None and name.lower() == "gamma" and (not found or name not in variables):
-                gamma = from_spelling(amount)
-            elif name in found or (name.lower() == "gamma" and name not in variables):
-                raise InputError(f"{quoted(name)} is listed twice")
-            elif name not in variables:
-                raise InputError(f"the model has no variable {quoted(name)}")
-            else:
-                found[name] = amount
+            if line.startswith("[") and line.endswith("]"):
+                row = _new_row(line[1:-1].strip(), model, parts)
+                parts[row] = Deviations()
+            elif line and not (line.startswith("#") and ":" not in line):
+                _add(line, parts.setdefault(row, Deviations()), model)
         except InputError as error:
             raise InputError(f"{loaded.name}, line {number}: {error}") from None
-    if gamma is None and not found:
+    if not parts:
         raise InputError(f"{loaded.name}: the file is empty; it must start with a line such as Gamma:10")
-    return Deviations(gamma, found)
+    return parts
+
+
+def _new_row(name: str, model: LinearModel, parts: dict[str, Deviations]) -> str:
+    if not name or sum(row.name == name for row in model.rows) != 1:
+        raise InputError(f"{quoted(name)} is not the name of one constraint of the model")
+    if name in parts:
+        raise InputError(f"the row {quoted(name)} is listed twice")
+    return name
+
+
+def _add(line: str, part: Deviations, model: LinearModel) -> None:
+    # A variable's name may hold colons, and a number cannot.
+    name, colon, text = (piece.strip() for piece in line.rpartition(":"))
+    if not colon:
+        raise InputError(f"{quoted(line)} is not of the form NAME:NUMBER")
+    if from_spelling(amount := spell(text)) < 0:
+        raise InputError(f"{quoted(text)} is negative; it must be 0 or more")
+    is_variable = name in model.variables or name in model.totals
+    if part.gamma is None and name.lower() == "gamma" and not (part.of_variable and is_variable):
+        part.gamma = from_spelling(amount)
+    elif name in part.of_variable or (name.lower() == "gamma" and not is_variable):
+        raise InputError(f"{quoted(name)} is listed twice")
+    elif not is_variable:
+        raise InputError(f"the model has no variable {quoted(name)}")
+    elif name in model.totals and from_spelling(amount):
+        raise InputError(f"{quoted(name)} only names a total; give the deviations of the variables that make it up")
+    else:
+        part.of_variable[name] = amount

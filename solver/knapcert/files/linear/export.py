@@ -6,19 +6,19 @@ The text is written here and not by HiGHS, whose writer keeps only 15 digits and
 import json
 import math
 import os
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from knapcert.files.linear.compact import CompactModel, compact_model
+from knapcert.files.linear.compact import CompactModel, Side, compact_model
+from knapcert.files.linear.names import picks_by_variable, safe_name
 from knapcert.files.linear.suffixes import ModelFormat, model_format
 from knapcert.model.problem import Problem
+from knapcert.model.sums import Budget, Limit
 from knapcert.support.atomic import StrPath, packed_for, write_atomically
 from knapcert.support.errors import InputError
 from knapcert.support.text import printable
 
-_LONGEST_HINT = 30
 # Some readers refuse a line of more than 255 characters.
 _COMMENT_WIDTH = 240
 _TERMS_PER_LINE = 3
@@ -31,19 +31,13 @@ def write_model(problem: Problem, path: StrPath) -> dict[str, tuple[str, str]]:
     rounded to the nearest double, as a solver would round it.
     """
     file_format = export_format(path)
-    model, table = compact_model(problem), problem.table
-    limit = model.row_lower if problem.at_least else model.row_upper
-    if not all(np.isfinite(part).all() for part in (model.cost, model.coefficients, limit[len(table.groups)])):
+    model = compact_model(problem)
+    if not all(
+        np.isfinite(part).all() for part in (model.cost, model.matrix.data, [side.limit for side in model.sides])
+    ):
         raise InputError("a number is beyond the range of a double, so no solver could read it; rescale the table")
-    groups = list(map(str, table.groups))
-    labels = zip(np.repeat(np.arange(len(groups)), table.sizes).tolist(), table.option_labels(), strict=True)
-    picks = [(groups[group], str(option)) for group, option in labels]
-    binaries = {_safe_name("x", row, *pick): pick for row, pick in enumerate(picks)}
-    protected = model.protected_groups.tolist()
-    columns = [*binaries, *(_safe_name("over", group, groups[group]) for group in protected)]
-    columns += ["threshold"] if protected else []
-    rows = [_safe_name("pick", *group) for group in enumerate(groups)]
-    rows += ["capacity", *(_safe_name("protect", group, groups[group]) for group in protected)]
+    binaries = picks_by_variable(problem.table)
+    columns, rows = _names(problem, model, binaries)
 
     lines = _mps_lines(model, columns, rows) if file_format == "mps" else _lp_lines(model, columns, rows)
     comments = _comments("*" if file_format == "mps" else "\\", binaries)
@@ -60,10 +54,26 @@ def export_format(path: StrPath) -> ModelFormat:
     return file_format
 
 
-def _safe_name(prefix: str, index: int, *labels: str) -> str:
-    """The number makes the name unique. The letters and digits of the labels are only a hint."""
-    hint = "_".join(re.findall("[A-Za-z0-9]+", " ".join(dict.fromkeys(labels))))
-    return f"{prefix}{index + 1}_{hint[:_LONGEST_HINT]}".rstrip("_")
+def _names(problem: Problem, model: CompactModel, binaries: Iterable[str]) -> tuple[list[str], list[str]]:
+    """Those of the columns, and those of the rows."""
+    groups = list(map(str, problem.table.groups))
+    columns = list(binaries)
+    rows = [safe_name("pick", *group) for group in enumerate(groups)]
+    rows += [_side_name(side, problem.constraints[side.place]) for side in model.sides]
+    for protection in model.protections:
+        prefix = f"s{protection.number}_" if len(model.protections) > 1 else ""
+        protected = protection.groups.tolist()
+        columns += [safe_name(f"{prefix}over", group, groups[group]) for group in protected]
+        columns.append(f"{prefix}threshold")
+        rows += [safe_name(f"{prefix}protect", group, groups[group]) for group in protected]
+    return columns, rows
+
+
+def _side_name(side: Side, limit: Limit) -> str:
+    if isinstance(limit, Budget):
+        return "capacity"
+    prefix = {"at_least": "floor", "at_most": "ceiling", "exactly": "total"}[side.kind]
+    return safe_name(prefix, side.place, limit.name)
 
 
 def _comments(mark: str, binaries: dict[str, tuple[str, str]]) -> Iterator[str]:
@@ -89,11 +99,13 @@ def _relations(model: CompactModel) -> Iterator[tuple[str, str]]:
 
 def _mps_lines(model: CompactModel, columns: Sequence[str], rows: Sequence[str]) -> Iterator[str]:
     relations = list(zip(rows, _relations(model), strict=True))
-    yield from ["NAME knapcert", *([] if model.minimize else ["OBJSENSE", "    MAX"]), "ROWS", " N value"]
+    # Some readers refuse OBJSENSE, so a minimisation, which needs none, says so in a comment.
+    opening = ["*SENSE:Minimize", "NAME knapcert"] if model.minimize else ["NAME knapcert", "OBJSENSE", "    MAX"]
+    yield from [*opening, "ROWS", " N value"]
     yield from (f" {kind} {row}" for row, (kind, _) in relations)
     entries = [[("value", cost)] for cost in model.cost.tolist()]
-    owners = np.repeat(np.arange(len(rows)), np.diff(model.row_starts)).tolist()
-    for row, column, coefficient in zip(owners, model.columns.tolist(), model.coefficients.tolist(), strict=True):
+    listed = model.matrix.tocoo()
+    for row, column, coefficient in zip(listed.row.tolist(), listed.col.tolist(), listed.data.tolist(), strict=True):
         entries[column].append((rows[row], coefficient))
     yield from ["COLUMNS", "    MARKER 'MARKER' 'INTORG'"]
     for column, name in enumerate(columns):
@@ -117,7 +129,8 @@ def _lp_lines(model: CompactModel, columns: Sequence[str], rows: Sequence[str]) 
     yield from ["Minimize" if model.minimize else "Maximize", " value:"]
     yield from expression(range(len(columns)), model.cost.tolist())
     yield "Subject To"
-    starts, places, coefficients = model.row_starts.tolist(), model.columns.tolist(), model.coefficients.tolist()
+    matrix = model.matrix
+    starts, places, coefficients = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
     for row, (kind, side), start, end in zip(rows, _relations(model), starts, starts[1:], strict=False):
         yield f" {row}:"
         yield from expression(places[start:end], coefficients[start:end])

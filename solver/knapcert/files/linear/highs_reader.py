@@ -3,15 +3,19 @@
 import math
 import re
 import tempfile
-from dataclasses import dataclass
+from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import highspy
 
 from knapcert.files.decoding import decode
-from knapcert.files.linear.safe_text import Numbers, prepare_lp, prepare_mps, revealed
+from knapcert.files.linear.linear_model import LinearModel, Row, Variable
+from knapcert.files.linear.safe_lp import prepare_lp
+from knapcert.files.linear.safe_mps import prepare_mps
+from knapcert.files.linear.safe_text import Numbers, Prepared, revealed
 from knapcert.files.linear.suffixes import ModelFormat
 from knapcert.files.sources import Loaded
 from knapcert.model.numbers import from_spelling
@@ -19,42 +23,17 @@ from knapcert.support.errors import InputError
 from knapcert.support.text import printable, quoted
 
 _LONGEST_COMPLAINT = 300
-
-
-@dataclass(frozen=True, kw_only=True)
-class Variable:
-    name: str
-    cost: str
-    # A bound is exact if it is 0 or 1, and no other number reads as 0 or 1.
-    lower: float
-    upper: float
-    kind: str
-
-
-@dataclass(frozen=True, kw_only=True)
-class Row:
-    name: str
-    # None where there is no bound.
-    lower: Fraction | None
-    upper: Fraction | None
-    # The coefficients that are not 0, by the variable's place in the model.
-    terms: dict[int, str]
-
-
-@dataclass(frozen=True, kw_only=True)
-class LinearModel:
-    minimize: bool
-    constant: str
-    variables: list[Variable]
-    rows: list[Row]
+_UNNAMED_ROW = re.compile(r"HiGHS_R[0-9]+")
+# Writers give a variable such a bound to say that it has none.
+_NO_BOUND = 10**30
 
 
 def read_linear_model(loaded: Loaded, file_format: ModelFormat, encoding: str | None) -> LinearModel:
     lines = re.split(r"\r\n?|\n", decode(loaded, encoding))
     numbers = Numbers()
     try:
-        text = prepare_mps(lines, numbers) if file_format == "mps" else prepare_lp(lines, numbers)
-        return _exact_model(_read_with_highs(text, file_format), numbers)
+        prepared = prepare_mps(lines, numbers) if file_format == "mps" else prepare_lp(lines, numbers)
+        return _exact_model(_read_with_highs(prepared.text, file_format), prepared, numbers)
     except InputError as error:
         raise InputError(f"{loaded.name}{',' if str(error).startswith('line ') else ':'} {error}") from None
 
@@ -79,34 +58,84 @@ def _read_with_highs(text: str, file_format: ModelFormat) -> Any:
     return highs.getLp()
 
 
-def _exact_model(model: Any, numbers: Numbers) -> LinearModel:
+def _exact_model(model: Any, prepared: Prepared, numbers: Numbers) -> LinearModel:
     def spelling(double: float, place: str) -> str:
         text = numbers.read(double)
         if text is None:
-            raise InputError(f"{place} is a sum or a range, or is not finite; write it as one number")
+            raise InputError(f"{place} is a sum, or is not finite; write it as one number")
         return text
 
-    def bound(double: float, name: str) -> Fraction | None:
-        return None if math.isinf(double) else from_spelling(spelling(double, f"a bound of the row {quoted(name)}"))
+    @cache
+    def bound(double: float) -> Fraction | None:
+        return None if math.isinf(double) else from_spelling(spelling(double, "a bound"))
 
+    sides = zip(map(revealed, model.row_names_), model.row_lower_, model.row_upper_, strict=True)
     rows = [
-        Row(name=name, lower=bound(lower, name), upper=bound(upper, name), terms={})
-        for name, lower, upper in zip(map(revealed, model.row_names_), model.row_lower_, model.row_upper_, strict=True)
+        Row(
+            name="" if _UNNAMED_ROW.fullmatch(name) else name,
+            number=number,
+            lower=bound(lower),
+            upper=bound(upper),
+            terms={},
+        )
+        for number, (name, lower, upper) in enumerate(sides, start=1)
     ]
     kinds = [kind.name for kind in model.integrality_] or ["kContinuous"] * model.num_col_
     names = map(revealed, model.col_names_)
     columns = zip(names, model.col_cost_, model.col_lower_, model.col_upper_, kinds, strict=True)
     starts, places, doubles = model.a_matrix_.start_, model.a_matrix_.index_, model.a_matrix_.value_
-    variables = []
+    variables = {}
     for column, (name, cost, lower, upper, kind) in enumerate(columns):
         place = f"a coefficient of the variable {quoted(name)}"
-        variables.append(Variable(name=name, cost=spelling(cost, place), lower=lower, upper=upper, kind=kind))
+        if kind not in ("kInteger", "kContinuous"):
+            raise InputError(f"the variable {quoted(name)} is semi-continuous; it must be binary or an integer")
+        if name in variables:
+            raise InputError(f"the lines of the variable {quoted(name)} must stand together")
+        variable = Variable(
+            name=name, cost=spelling(cost, place), lower=bound(lower), upper=bound(upper), is_integer=kind == "kInteger"
+        )
+        variables[name] = variable if (lower, upper) == (0, 1) else _with_true_bounds(variable, prepared)
         for entry in range(starts[column], starts[column + 1]):
             if doubles[entry]:
-                rows[places[entry]].terms[column] = spelling(doubles[entry], place)
+                rows[places[entry]].terms[name] = spelling(doubles[entry], place)
     return LinearModel(
-        minimize=model.sense_ == highspy.ObjSense.kMinimize,
+        minimize=model.sense_ == highspy.ObjSense.kMinimize if prepared.states_sense else None,
         constant=spelling(model.offset_, "the constant of the objective"),
         variables=variables,
-        rows=rows,
+        rows=_with_both_sides(rows, prepared),
     )
+
+
+def _with_true_bounds(variable: Variable, prepared: Prepared) -> Variable:
+    lower = None if variable.lower is None or variable.lower <= -_NO_BOUND else variable.lower
+    upper = None if variable.upper is None or variable.upper >= _NO_BOUND else variable.upper
+    if variable.name in prepared.binaries:
+        lower = Fraction(0 if lower is None else max(lower, 0))
+        upper = Fraction(1 if upper is None else min(upper, 1))
+    if variable.is_integer:
+        lower = None if lower is None else Fraction(math.ceil(lower))
+        upper = None if upper is None else Fraction(math.floor(upper))
+    if lower is not None and upper is not None and lower > upper:
+        raise InputError(f"the bounds of the variable {quoted(variable.name)} leave it no value")
+    return replace(variable, lower=lower, upper=upper)
+
+
+def _with_both_sides(rows: list[Row], prepared: Prepared) -> list[Row]:
+    if unknown := prepared.ranges.keys() - {row.name for row in rows}:
+        raise InputError(f"RANGES names {quoted(min(unknown))}, which is not a row")
+    completed = []
+    for place, row in enumerate(rows):
+        if (leading := prepared.leading_bounds.get(place)) is not None:
+            completed.append(replace(row, lower=leading) if row.lower is None else replace(row, upper=leading))
+        elif row.name in prepared.ranges:
+            completed.append(_ranged(row, prepared.ranges[row.name]))
+        else:
+            completed.append(row)
+    return [row for row in completed if row.lower is not None or row.upper is not None]
+
+
+def _ranged(row: Row, width: Fraction) -> Row:
+    """A range opens an inequality towards its free side, and an equation towards the side of its sign."""
+    if row.upper is not None and (row.lower is None or width < 0):
+        return replace(row, lower=row.upper - abs(width))
+    return replace(row, upper=(row.lower or 0) + abs(width))

@@ -4,10 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from knapcert.family.floats import FloatFamily
 from knapcert.family.reals import rational
 from knapcert.family.thresholds import Family
+from knapcert.files.linear.compact import excess_and_threshold
 from knapcert.search import highs
 from knapcert.search.control import Control
 from knapcert.search.paper.by_intervals import Interval
@@ -70,23 +72,15 @@ def _clique_model(floats: FloatFamily, first: int, last: int) -> highs.SparseMod
 
     inside = np.minimum(options.deviation, high) - low
     exposed = np.flatnonzero(inside > 0)
-    per_group = np.diff(exposed.searchsorted(starts))
-    clique_ends = np.cumsum(per_group[per_group > 0] + 2)
-    cliques = len(clique_ends)
-    # Each clique row lists its options, then its excess and the rise.
-    clique_columns, clique_entries = (
-        np.empty(len(exposed) + 2 * cliques, np.int64),
-        np.full(len(exposed) + 2 * cliques, -1.0),
-    )
-    is_option = np.ones(len(clique_columns), np.bool_)
-    is_option[clique_ends - 1] = is_option[clique_ends - 2] = False
-    clique_columns[is_option], clique_entries[is_option] = exposed, inside[exposed]
-    clique_columns[clique_ends - 2], clique_columns[clique_ends - 1] = count + np.arange(cliques), count + cliques
+    clique_starts = np.unique(exposed.searchsorted(starts))
+    cliques = len(clique_starts) - 1
+    picked = sparse.csr_array((inside[exposed], exposed, clique_starts), shape=(cliques, count))
+    clique_rows = sparse.hstack([picked, -excess_and_threshold(cliques)], "csr")
+    choice_rows = sparse.csr_array((np.ones(count), np.arange(count), starts), shape=(groups, count + cliques + 1))
 
     protection = np.append(np.ones(cliques), floats.gamma)
     in_value, in_weight = (protection, 0 * protection) if floats.uncertain_value else (0 * protection, protection)
-    capacity_row = np.concatenate((menus.load, in_weight))
-    weighted = np.flatnonzero(capacity_row)
+    capacity_row = sparse.csr_array(np.concatenate((menus.load, in_weight))[np.newaxis])
     room = floats.capacity - (0.0 if floats.uncertain_value else floats.gamma * low)
     return highs.SparseModel(
         cost=np.concatenate((menus.gain, -in_value)),
@@ -94,7 +88,5 @@ def _clique_model(floats: FloatFamily, first: int, last: int) -> highs.SparseMod
         integers=0,
         row_lower=np.concatenate(([-np.inf], np.ones(groups), np.full(cliques, -np.inf))),
         row_upper=np.concatenate(([room], np.ones(groups), np.zeros(cliques))),
-        row_starts=np.concatenate(([0], len(weighted) + starts, len(weighted) + count + clique_ends)),
-        columns=np.concatenate((weighted, np.arange(count), clique_columns)),
-        coefficients=np.concatenate((capacity_row[weighted], np.ones(count), clique_entries)),
+        matrix=sparse.vstack([capacity_row, choice_rows, clique_rows], "csr"),
     )

@@ -12,6 +12,10 @@ from knapcert.search.requests import Found, Request, require_one_budget
 
 
 def solve_for_comparison(problem: Problem, request: Request, method: str) -> Found:
+    if method == "highs":
+        from knapcert.search.paper.by_highs import solve_by_highs
+
+        return solve_by_highs(problem, request)
     return solve_budget(require_one_budget(problem, f"the method '{method}'"), request, _loop(method))
 
 
@@ -20,10 +24,6 @@ def _loop(method: str) -> Loop:
         return _round_only
     if method == "scan":
         return search_by_scan
-    if method == "highs":
-        from knapcert.search.paper.by_highs import search_by_highs
-
-        return search_by_highs
     return partial(search_by_intervals, method=method)
 
 
