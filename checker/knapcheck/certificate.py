@@ -108,6 +108,8 @@ class Search(NamedTuple):
     start: list[Option]
     order: list[int]
     steps: int
+    bundles: list[list[int]]
+    reach: bool
 
 
 class Label(NamedTuple):

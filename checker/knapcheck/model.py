@@ -37,17 +37,17 @@ class Model:
         if self.uncertain_weight:
             self.gain_unit = unit_of(problem.value)
             self.load_unit = unit_of(problem.weight, deviation)
-            deviation_unit = self.load_unit
+            self.deviation_unit = self.load_unit
         else:
             self.gain_unit = unit_of(problem.value, deviation)
             self.load_unit = unit_of(problem.weight)
-            deviation_unit = self.gain_unit
+            self.deviation_unit = self.gain_unit
 
         value_unit = normal_form.value_sign(problem) * self.gain_unit
         weight_unit = normal_form.weight_sign(problem) * self.load_unit
         self.values = self.groups.with_blanks(counted_in(value_unit, problem.value, meter))
         self.weights = self.groups.with_blanks(counted_in(weight_unit, problem.weight, meter))
-        self.deviations = self.groups.with_blanks(counted_in(deviation_unit, deviation, meter))
+        self.deviations = self.groups.with_blanks(counted_in(self.deviation_unit, deviation, meter))
         self.capacity = problem.capacity / weight_unit
         self.thresholds = normal_form.thresholds_of(self.deviations)
 

@@ -80,7 +80,8 @@ def apply_rules(certificate: Certificate, meter: Meter) -> Verdict:
     least_bound = None
     if proof.tree is None:
         model = Model(problem, claim, meter)
-        least_bound = rules.check(model, proof.intervals, proof.witness, proof.searches, meter)
+        scope = rules.Scope(prefix="", ranks=range(len(model.thresholds)))
+        least_bound = rules.check(model, proof.intervals, proof.witness, proof.searches, meter, scope)
     else:
         tree.check(certificate, proof.tree, meter)
     message = in_words(problem, claim, least_bound)

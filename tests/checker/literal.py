@@ -133,6 +133,8 @@ class NormalForm:
             ]
             for g, base in enumerate(bases)
         ]
+        self.moves = list(moves)
+        bundle(moves, search.get("bundles", []), multiplier, gap)
         waiting = set(range(len(table)))
 
         def prune(states):
@@ -140,7 +142,10 @@ class NormalForm:
             down = min((gain / load for g in waiting for gain, load in moves[g] if load < 0), default=None)
             spent = {s for s in states if s[0] >= 0 and s[1] + up * s[0] < target}
             short = {s for s in states if s[0] < 0 and (down is None or s[1] + down * s[0] < target)}
-            return states - spent - short
+            lift = sum(max([0] + [gain for gain, _ in moves[g]]) for g in waiting)
+            relief = sum(max([0] + [-load for _, load in moves[g]]) for g in waiting)
+            beyond = {s for s in states if "reach" in search and (s[1] + lift < target or s[0] + relief < 0)}
+            return states - spent - short - beyond
 
         gain, load = (sum(table[g][base][part] for g, base in enumerate(bases)) for part in (0, 1))
         states, steps = prune({(room - load, gain)}), 0
@@ -151,6 +156,21 @@ class NormalForm:
             states |= {(spare - load, total + gain) for spare, total in states for gain, load in moves[g]}
             states = prune({s for s in states if not any(t != s and t[0] >= s[0] and t[1] >= s[1] for t in states)})
         return steps, states
+
+
+def bundle(moves, bundles, multiplier, gap):
+    kinds, free = [set(own) for own in moves], set(range(len(moves)))
+    for groups in bundles:
+        demand(len(set(groups)) == len(groups) and set(groups) <= free, "5.7")
+        kind, size = kinds[groups[0]], len(groups)
+        free -= set(groups)
+        demand(all(kinds[g] == kind for g in groups), "5.7")
+        demand(sum(kinds[g] == kind for g in free) >= len(kind) * (size - 1), "5.7")
+        for g in groups:
+            moves[g] = []
+        moves[groups[0]] = [
+            (size * gain, size * load) for gain, load in kind if size * (multiplier * load - gain) <= gap
+        ]
 
 
 def check_cover(form, intervals, kind, upper):
@@ -190,33 +210,44 @@ def check_witness(form, witness, lower, upper):
     demand(lower <= upper, "3.4")
 
 
-def check_own_thresholds(form, proof, upper):
+def check_own_thresholds(form, proof, upper, box):
     for interval in proof["intervals"]:
         for rank in form.feasible(interval["first"], interval["last"]):
             multiplier = Fraction(interval["multiplier"])
             forced = [search["forced"] for search in proof["searches"] if search["threshold"] == rank]
             closed = form.dual(multiplier, rank) + form.charge(rank) < form.target(rank, upper)
             each = rank > 0 and all(option in forced for option in form.open_options(multiplier, rank, upper))
-            demand(closed or None in forced or each, "4")
+            outside = box is not None and not box[0] <= form.thresholds[rank] <= box[1]
+            demand(closed or None in forced or each or outside, "4")
+
+
+def check_budget_proof(problem, kind, proof, lower, upper, box=None):
+    """Rules 1 to 5, with the claim in the normal form. `box` is that of rule 10."""
+    form = NormalForm(problem, kind)
+    check_cover(form, proof["intervals"], kind, upper)
+    for interval in proof["intervals"]:
+        if "bracket" in interval:
+            check_bracket(form, interval)
+    if proof["witness"] is not None:
+        check_witness(form, proof["witness"], lower, upper)
+    if kind == "optimum":
+        check_own_thresholds(form, proof, upper, box)
+    for search in proof["searches"]:
+        steps, states = form.replay(search, upper)
+        demand(steps <= search["steps"] and not states, "5.6")
 
 
 def broken_clause(document):
     """The first clause that a readable certificate breaks, or None."""
-    claim, proof = document["claim"], document["proof"]
-    form = NormalForm(document["problem"], claim["kind"])
-    lower, upper = (form.sign * Fraction(claim[end] or 0) for end in ("lower", "upper")[:: form.sign])
+    problem, claim, proof = document["problem"], document["claim"], document["proof"]
+    if "tree" in proof:
+        from tests.checker.literal_tree import broken_tree_clause
+
+        return broken_tree_clause(document)
+    sign = -1 if problem["objective"] == "minimize" else 1
+    lower, upper = (sign * Fraction(claim[end] or 0) for end in ("lower", "upper")[::sign])
     try:
-        check_cover(form, proof["intervals"], claim["kind"], upper)
-        for interval in proof["intervals"]:
-            if "bracket" in interval:
-                check_bracket(form, interval)
-        if claim["kind"] != "infeasible":
-            check_witness(form, proof["witness"], lower, upper)
-        if claim["kind"] == "optimum":
-            check_own_thresholds(form, proof, upper)
-        for search in proof["searches"]:
-            steps, states = form.replay(search, upper)
-            demand(steps <= search["steps"] and not states, "5.6")
+        check_budget_proof(problem, claim["kind"], proof, lower, upper)
     except BrokenClauseError as error:
         return str(error)
     return None

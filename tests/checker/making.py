@@ -75,6 +75,18 @@ def random_problem(random):
     )
 
 
+def repetitive_problem(random):
+    """Many copies of two small menus, whose rates are close."""
+
+    def menu():
+        weights = random.sample(range(1, 9), random.choice([1, 1, 2]))
+        return [(2 * weight + random.randint(0, 1), 2 * weight, random.choice([0, 0, 2])) for weight in weights]
+
+    groups = random.choices([menu(), menu()], [3, 1], k=random.randint(3, 6))
+    capacity = sum(group[0][1] for group in groups) // 2 | 1
+    return make_problem(groups, capacity, random.choice([0, 0, 1]), picks="at_most_one")
+
+
 def kinks(form, rank):
     """The multipliers at which two options of a group tie, and 0. One of them solves the threshold's LP."""
     pairs = (pair for group in form.table(rank) for pair in combinations(group, 2))
@@ -96,7 +108,26 @@ def make_interval(form, first, last, random):
     return interval
 
 
-def make_search(form, rank, forced, upper, random):
+def make_intervals(form, random):
+    count = len(form.thresholds)
+    cuts = [0, *(rank for rank in range(1, count) if random.random() < 0.3), count]
+    return [make_interval(form, first, stop - 1, random) for first, stop in pairwise(cuts)]
+
+
+def make_bundles(moves, random):
+    """Bundles of each kind, mostly as large as the rule allows."""
+    bundles = []
+    for kind in sorted({tuple(sorted(set(own))) for own in moves}):
+        free = [group for group, own in enumerate(moves) if set(own) == set(kind)]
+        random.shuffle(free)
+        while free and random.random() < 0.8:
+            size = max(1, (len(free) + len(kind)) // (1 + len(kind)) - random.choice([0, 0, 0, 1]))
+            bundles.append(free[:size])
+            free = free[size:]
+    return bundles
+
+
+def make_search(form, rank, forced, upper, random, version):
     multiplier = random.choice(kinks(form, rank))
     ties = [
         [group, position]
@@ -107,12 +138,15 @@ def make_search(form, rank, forced, upper, random):
     order = random.sample(range(len(form.groups)), len(form.groups))
     start = random.sample(ties, random.randint(0, len(ties)))
     search = {"threshold": rank, "forced": forced, "multiplier": str(multiplier), "start": start, "order": order}
+    if version == 2:
+        form.replay(search | {"order": []}, upper)
+        search |= {"bundles": make_bundles(form.moves, random)} | random.choice([{}, {"reach": True}])
     while search["order"] and not form.replay(search | {"order": search["order"][:-1]}, upper)[1]:
         search["order"].pop()
     return search | {"steps": form.replay(search, upper)[0]}
 
 
-def make_searches(form, intervals, upper, random):
+def make_searches(form, intervals, upper, random, version=1):
     searches = []
     for interval in intervals:
         for rank in form.feasible(interval["first"], interval["last"]):
@@ -120,7 +154,7 @@ def make_searches(form, intervals, upper, random):
             if form.dual(multiplier, rank) + form.charge(rank) >= form.target(rank, upper):
                 owners = form.open_options(multiplier, rank, upper)
                 cases = [None] if rank == 0 or (owners and random.random() < 0.3) else owners
-                searches += [make_search(form, rank, forced, upper, random) for forced in cases]
+                searches += [make_search(form, rank, forced, upper, random, version) for forced in cases]
     return searches
 
 
@@ -137,12 +171,11 @@ def make_mixture(form, random):
     return witness if random.random() < 0.2 else witness | {"split": split}
 
 
-def prove(problem, kind, random, *, overclaim=False):
+def prove(problem, kind, random, *, overclaim=False, version=1):
     """A certificate with no slack in it. With `overclaim`, it calls a worse selection optimal if there is one."""
     form = NormalForm(problem, kind)
     count = len(form.thresholds)
-    cuts = [0, *(rank for rank in range(1, count) if random.random() < 0.3), count]
-    intervals = [make_interval(form, first, stop - 1, random) for first, stop in pairwise(cuts)]
+    intervals = make_intervals(form, random)
     claim, witness, searches = {"kind": "infeasible", "lower": None, "upper": None}, None, []
     if form.feasible(0, count - 1):
         if kind == "lp_bound":
@@ -155,13 +188,16 @@ def prove(problem, kind, random, *, overclaim=False):
             lower, upper = worths[0], worths[0]
             if random.random() < 0.2:
                 lower, upper = random.choice(worths), upper + random.choice([0, Fraction(1, 3)])
-            witness, searches = {"selection": list(plans[lower])}, make_searches(form, intervals, upper, random)
+            witness, searches = (
+                {"selection": list(plans[lower])},
+                make_searches(form, intervals, upper, random, version),
+            )
         lower, upper = sorted((form.sign * lower, form.sign * upper))
         claim = {"kind": kind, "lower": str(lower), "upper": str(upper)}
     elif kind == "lp_bound":
         return prove(problem, "optimum", random)
     proof = {"intervals": intervals, "witness": witness, "searches": searches}
-    return {"format": "knapcert", "version": 1, "problem": problem, "claim": claim, "proof": proof}
+    return {"format": "knapcert", "version": version, "problem": problem, "claim": claim, "proof": proof}
 
 
 def one_row(value, claimed):

@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 from tests.checker.literal import NormalForm, broken_clause
-from tests.checker.making import check, clause_of, places, prove, random_problem
+from tests.checker.making import check, clause_of, places, prove, random_problem, repetitive_problem
 
 HAIR = Fraction(1, 10**30)
 
@@ -70,6 +70,23 @@ def false_optima(random):
             yield document, "5.6"
 
 
+def bundled_searches(random):
+    for _ in range(40):
+        proved = prove(repetitive_problem(random), "optimum", random, overclaim=random.random() < 0.3, version=2)
+        yield proved, None if is_true(proved) else "5.6"
+        for search in proved["proof"]["searches"][:2]:
+            first, second, *_ = *search["bundles"], [0], [1]
+            changes = [
+                {"bundles": [first + second[:1], second[1:] or [0]]},
+                {"bundles": [second, first]},
+                {"bundles": []},
+            ]
+            for change in [*changes, {"steps": max(search["steps"] - 1, 0)}]:
+                searches = [entry | change if entry is search else entry for entry in proved["proof"]["searches"]]
+                document = proved | {"proof": proved["proof"] | {"searches": searches}}
+                yield document, broken_clause(document)
+
+
 @cache  # Mutation testing runs the same cases many times.
 def cases(family, seed):
     return list(family(Random(seed)))
@@ -78,7 +95,12 @@ def cases(family, seed):
 @pytest.mark.parametrize("seed", range(3), ids="seed{}".format)
 @pytest.mark.parametrize(
     ("family", "rules"),
-    [(nudged_proofs, {None, 1, 2, 3, 4, 5}), (weakened_searches, {None, 4, 5}), (false_optima, {5})],
+    [
+        (nudged_proofs, {None, 1, 2, 3, 4, 5}),
+        (weakened_searches, {None, 4, 5}),
+        (false_optima, {5}),
+        (bundled_searches, {None, 5}),
+    ],
 )
 def test_the_checker_names_the_same_clause_as_the_literal_reading(family, rules, seed):
     seen = set()

@@ -113,6 +113,10 @@ class Fields:
         place = self.place_of(key)
         return [pair_of(int, entry, f"{place}[{index}]") for index, entry in enumerate(self.typed(key, list))]
 
+    def count_lists(self, key: str) -> list[list[int]]:
+        place = self.place_of(key)
+        return [list_of(int, entry, f"{place}[{index}]") for index, entry in enumerate(self.typed(key, list))]
+
     def strings(self, key: str) -> list[str]:
         return list_of(str, self.take(key), self.place_of(key))
 

@@ -85,6 +85,11 @@ def read_split(fields: Fields) -> Split:
 
 
 def read_search(fields: Fields, version: int) -> Search:
+    bundles = fields.count_lists("bundles") if version >= 2 and fields.has("bundles") else []
+    fields.need(all(bundles), "hold no empty list", "bundles")
+    reach = version >= 2 and fields.has("reach")
+    if reach:
+        fields.need(fields.take("reach") is True, "be true, or left out", "reach")
     search = Search(
         threshold=fields.count("threshold"),
         forced=None if fields.null("forced") else Option(*fields.count_pair("forced")),
@@ -92,6 +97,8 @@ def read_search(fields: Fields, version: int) -> Search:
         start=[Option(*pair) for pair in fields.count_pairs("start")],
         order=fields.counts("order"),
         steps=fields.count("steps"),
+        bundles=bundles,
+        reach=reach,
     )
     fields.finish()
     fields.need(search.multiplier >= 0, "be >= 0", "multiplier")

@@ -1,11 +1,21 @@
 """Rules 1 to 5, which prove a claim about one budget, in the order in which they are applied."""
 
 from fractions import Fraction
+from typing import NamedTuple
 
 from ..certificate import Interval, Search, Witness
 from ..limits import Meter, width
 from ..model import Model
 from . import bracket, core_search, cover, own_threshold, witness
+
+
+class Scope(NamedTuple):
+    """The rules prove a whole claim, or close one node of a tree (rule 10)."""
+
+    # What goes before the place in a message.
+    prefix: str
+    # The ranks that rule 4 must account for.
+    ranks: range
 
 
 def pay_in_advance(
@@ -32,16 +42,17 @@ def check(
     given: Witness | None,
     searches: list[Search],
     meter: Meter,
-    within: str = "",
+    scope: Scope,
 ) -> Fraction | None:
-    """Apply the rules, and return what rule 2 finds. `within` goes before the place in a message."""
+    """Apply the rules, and return what rule 2 finds."""
+    within = scope.prefix
     sweeps = pay_in_advance(model, intervals, searches, meter)
     covered = cover.check(model, intervals, sweeps, within)
     least_bound = bracket.check(model, covered)
     if given is not None:
         witness.check(model, given)
     if model.kind == "optimum":
-        own_threshold.check(model, covered, searches, within)
+        own_threshold.check(model, covered, searches, scope.ranks, within)
     for index, search in enumerate(searches):
         core_search.check(model, search, f"{within}search {index}", meter)
     return least_bound

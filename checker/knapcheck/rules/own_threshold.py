@@ -32,8 +32,8 @@ class Owner(NamedTuple):
     row: int
 
 
-def check(model: Model, covered: list[Covered], searches: list[Search], within: str) -> None:
-    still_open = open_thresholds(model, covered, searches)
+def check(model: Model, covered: list[Covered], searches: list[Search], ranks: range, within: str) -> None:
+    still_open = [entry for entry in open_thresholds(model, covered, searches) if entry.rank in ranks]
     if not still_open:
         return
     lowest = still_open[0]

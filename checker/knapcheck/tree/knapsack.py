@@ -1,74 +1,88 @@
 """Rule 10: with the other sums priced into the value, rules 1, 2, 4 and 5 close a node on one budget."""
 
+from bisect import bisect_left, bisect_right
 from fractions import Fraction
+from itertools import chain
+from typing import Literal, NamedTuple
 
 from .. import rules
 from ..certificate import Claim, KnapsackStep, Problem, column_of
 from ..failure import failure
 from ..limits import Meter
 from ..model import Model
-from .node import Entry, Node, all_groups, pay, size_of
+from .node import CERTAIN, Box, Entry, Node, all_groups, pay
 from .pricing import Pricing, pricing_of
+
+
+class Risk(NamedTuple):
+    """What deviates in the problem with one budget: `factor` times the deviations of one sum."""
+
+    figure: Literal["weight", "value"]
+    sum: int
+    factor: int
+    box: Box
+
+
+NO_RISK = Risk("weight", sum=0, factor=0, box=CERTAIN)
 
 
 def check(node: Node, step: KnapsackStep, place: str, meter: Meter) -> None:
     pricing = pricing_of(node, step, place, meter)
+    capacity = capacity_of(node, step, place)
+    risk = risk_of(pricing, step, place)
     numbers_before = meter.used["numbers"]
-    problem = problem_of(pricing, step, place, meter)
+    problem = problem_of(pricing, step, capacity, risk, meter)
 
     # Clause 10.3: no feasible selection of that problem is worth more than needed − 1.
     upper = Fraction(pricing.needed - 1)
     model = Model(problem, Claim("optimum", upper, upper), meter)
-    rules.check(model, step.intervals, None, step.searches, meter, within=f"{place}, ")
+    scope = rules.Scope(prefix=f"{place}, ", ranks=ranks_in_box(model, risk))
+    rules.check(model, step.intervals, None, step.searches, meter, scope)
     meter.used["numbers"] = numbers_before  # The model's numbers are no longer held.
 
 
-def problem_of(pricing: Pricing, step: KnapsackStep, place: str, meter: Meter) -> Problem:
-    """The problem with one budget. If a priced sum is unsettled, its protection leaves the pricing."""
+def problem_of(pricing: Pricing, step: KnapsackStep, capacity: int, risk: Risk, meter: Meter) -> Problem:
     node = pricing.node
-    boxes = node.conditions.boxes
-    capacity = capacity_of(node, step, place)
-    unsettled = unsettled_sum(node, step, place)
     groups = all_groups(node, meter)
-    pay(node, 256 + 2 * size_of(groups), meter, pricing.width)
-    options = [option for options in groups for option in options]
+    options = list(chain.from_iterable(groups))
+    pay(node, 1024, meter, pricing.width)
     meter.keep(len(options), max(node.conditions.width, pricing.width))
 
     sign = 1 if step.side == "at_most" else -1
     weights = [sign * amount_in(step.budget, option.terms) for option in options]
-    budget_deviations = [amount_in(step.budget, option.deviations) for option in options]
-    budget_box = boxes[step.budget]
-    if budget_box.settled():
+    box = node.conditions.boxes[step.budget]
+    if box is not CERTAIN and box.settled():
         # At its one threshold θ, a weight gains (d − θ)⁺ and the capacity loses Γθ.
-        threshold = budget_box.low
-        pairs = zip(weights, budget_deviations, strict=True)
-        weights = [weight + max(deviation - threshold, 0) for weight, deviation in pairs]
-        capacity -= budget_box.reserve(threshold)
+        for row, option in enumerate(options):
+            weights[row] += max(amount_in(step.budget, option.deviations) - box.low, 0)
+        capacity -= box.reserve(box.low)
 
-    if unsettled is None:
-        deviations = [0] * len(options)
-    elif unsettled == step.budget:
-        deviations = budget_deviations
-    else:
-        penalty = pricing.set_aside(unsettled)
-        deviations = [penalty * amount_in(unsettled, option.deviations) for option in options]
+    deviations = [0] * len(options)
+    if risk is not NO_RISK:
+        deviations = [risk.factor * amount_in(risk.sum, option.deviations) for option in options]
 
-    values = [score for scores in pricing.scores(groups) for score in scores]
     return Problem(
         objective="maximize",
         constraint="at_most",
         picks="exactly_one",
-        uncertain="weight" if unsettled in (None, step.budget) else "value",
+        uncertain=risk.figure,
         capacity=Fraction(capacity),
-        gamma=Fraction(0) if unsettled is None else boxes[unsettled].gamma,
+        gamma=risk.box.gamma,
         groups=[],  # No rule reads a label.
         sizes=list(map(len, groups)),
         options=[],
-        value=column_of(values),
+        value=column_of(list(chain.from_iterable(pricing.scores(groups)))),
         weight=column_of(weights),
         deviation=column_of(deviations),
         constraints=[],
     )
+
+
+def ranks_in_box(model: Model, risk: Risk) -> range:
+    """The ranks of the model that can be the own threshold of a selection of the node."""
+    low = risk.factor * risk.box.low / model.deviation_unit
+    high = risk.factor * risk.box.high / model.deviation_unit
+    return range(bisect_left(model.thresholds, low), bisect_right(model.thresholds, high))
 
 
 def capacity_of(node: Node, step: KnapsackStep, place: str) -> int:
@@ -87,13 +101,20 @@ def capacity_of(node: Node, step: KnapsackStep, place: str) -> int:
     return -floor
 
 
-def unsettled_sum(node: Node, step: KnapsackStep, place: str) -> int | None:
+def risk_of(pricing: Pricing, step: KnapsackStep, place: str) -> Risk:
     """Clause 10.2: of the budget and the prices that are not 0, at most one is of an unsettled sum."""
+    boxes = pricing.node.conditions.boxes
     priced = [number for number, price in zip(step.sums, step.prices, strict=True) if price != 0]
-    unsettled = [number for number in [step.budget, *priced] if not node.conditions.boxes[number].settled()]
+    unsettled = [number for number in [step.budget, *priced] if not boxes[number].settled()]
     if len(unsettled) > 1:
         raise failure("10.2", place, f"it uses unsettled sums {len(unsettled)} times")
-    return unsettled[0] if unsettled else None
+    if not unsettled:
+        return NO_RISK
+    [number] = unsettled
+    if number == step.budget:
+        return Risk("weight", number, factor=1, box=boxes[number])
+    # Its protection leaves the scores and `needed`, and becomes that of the value.
+    return Risk("value", number, factor=pricing.set_aside(number), box=boxes[number])
 
 
 def amount_in(wanted: int, entries: list[Entry]) -> int:

@@ -1,0 +1,292 @@
+"""Rules 6 to 10 of certificates/SPEC.md read literally: dense, recursive, and sharing no code with the checker."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import product
+from math import ceil, floor
+
+from tests.checker.literal import BrokenClauseError, check_budget_proof, demand, unit
+
+
+@dataclass(frozen=True)
+class Sum:
+    """`terms` and `deviations` map each option (group, position) to a whole number of units."""
+
+    terms: dict
+    deviations: dict
+    gamma: Fraction
+    floor: int | None
+    ceiling: int | None
+    thresholds: list
+    first: int
+    last: int
+    frozen: bool = False
+
+    @property
+    def low(self):
+        return self.thresholds[self.first]
+
+    @property
+    def high(self):
+        return self.thresholds[self.last]
+
+    @property
+    def settled(self):
+        return self.first == self.last
+
+    def excess(self, option):
+        return max(self.deviations[option] - self.high, 0)
+
+
+def certain(terms, least=None):
+    return Sum(terms, dict.fromkeys(terms, 0), Fraction(0), least, None, [0], 0, 0)
+
+
+@dataclass(frozen=True)
+class Node:
+    """`live` maps each of the node's groups to its live options."""
+
+    live: dict
+    sums: list
+
+    @property
+    def options(self):
+        return [option for options in self.live.values() for option in options]
+
+    def changed(self, number, **changes):
+        return replace(self, sums=[replace(s, **changes) if n == number else s for n, s in enumerate(self.sums)])
+
+    def keeping(self, wanted):
+        return replace(self, live={g: [o for o in options if wanted(o)] for g, options in self.live.items()})
+
+
+def protection(deviations, gamma):
+    return sum(size * min(1, max(gamma - place, 0)) for place, size in enumerate(sorted(deviations, reverse=True)))
+
+
+class Stated:
+    """The problem in the normal form, with its sums in the user's own numbers."""
+
+    def __init__(self, problem):
+        self.sign = -1 if problem["objective"] == "minimize" else 1
+        direction = -1 if problem["constraint"] == "at_least" else 1
+        self.listed = [(g, p) for g, size in enumerate(problem["sizes"]) for p in range(size)]
+        blank = problem["picks"] == "at_most_one"
+        self.live = {g: [(g, p) for p in range(size + blank)] for g, size in enumerate(problem["sizes"])}
+        rows = range(len(self.listed))
+        risk = {problem["uncertain"]: {"gamma": problem["gamma"], "deviations": problem["deviation"]}}
+        value = {"rows": rows, "terms": [self.sign * Fraction(v) for v in problem["value"]], **risk.get("value", {})}
+        budget = {"rows": rows, "terms": [direction * Fraction(w) for w in problem["weight"]], **risk.get("weight", {})}
+        budget["at_most"] = direction * Fraction(problem["capacity"])
+        self.sums = [
+            {
+                "terms": self.dense(stated["rows"], stated["terms"]),
+                "deviations": self.dense(stated["rows"], stated.get("deviations", [0] * len(stated["rows"]))),
+                "gamma": Fraction(stated.get("gamma", 0)),
+                **{key: Fraction(stated[key]) for key in ("at_least", "at_most") if key in stated},
+            }
+            for stated in (value, budget, *problem.get("constraints", []))
+        ]
+
+    def dense(self, rows, numbers):
+        zeros = {option: Fraction(0) for options in self.live.values() for option in options}
+        return zeros | {self.listed[row]: Fraction(number) for row, number in zip(rows, numbers, strict=True)}
+
+    def selections(self):
+        return product(*(range(len(options)) for options in self.live.values()))
+
+    def extremes(self, stated, selection):
+        picks = list(enumerate(selection))
+        total = sum(stated["terms"][pick] for pick in picks)
+        margin = protection([stated["deviations"][pick] for pick in picks], stated["gamma"])
+        return total - margin, total + margin
+
+    def worth(self, selection):
+        """None if the selection is not feasible."""
+        for stated in self.sums:
+            lowest, highest = self.extremes(stated, selection)
+            if lowest < stated.get("at_least", lowest) or highest > stated.get("at_most", highest):
+                return None
+        return self.extremes(self.sums[0], selection)[0]
+
+    def root(self, labels, upper):
+        sums = []
+        for stated in self.sums:
+            uncertain = stated["gamma"] > 0 and any(stated["deviations"].values())
+            gamma = stated["gamma"] * uncertain
+            deviations = {option: size * uncertain for option, size in stated["deviations"].items()}
+            step = unit([*stated["terms"].values(), *deviations.values()]) / gamma.denominator
+            least = ceil(stated["at_least"] / step) if "at_least" in stated else None
+            if not sums and upper is not None:
+                least = floor(upper / step) + 1
+            most = floor(stated["at_most"] / step) if "at_most" in stated else None
+            terms, sizes = ({o: int(n / step) for o, n in column.items()} for column in (stated["terms"], deviations))
+            thresholds = sorted({0, *sizes.values()})
+            sums.append(Sum(terms, sizes, gamma, least, most, thresholds, 0, len(thresholds) - 1))
+        for label in labels:
+            sums.append(certain({o: int(n) for o, n in self.dense(label["rows"], label["terms"]).items()}))
+        return Node(self.live, sums)
+
+
+def priced(node, step):
+    for number, price in zip(step["sums"], map(int, step["prices"]), strict=True):
+        demand(number < len(node.sums), "7.1")
+        if price:
+            limit = node.sums[number].floor if price > 0 else node.sums[number].ceiling
+            demand(limit is not None, "7.1")
+            yield number, price, limit
+
+
+def pricing(node, step, corner=(), nominal=None):
+    """The scores and what is needed. `corner` maps a pivoted sum to (pivot rank, θ)."""
+    scores, needed = dict.fromkeys(node.options, 0), 0
+    for number, price, limit in priced(node, step):
+        entry, size = node.sums[number], abs(price) * (number != nominal)
+        needed += price * limit + size * entry.gamma * (corner[number][1] if number in corner else entry.low)
+        for option in scores:
+            excess = entry.excess(option)
+            if number in corner:
+                rank, at = corner[number]
+                excess = entry.deviations[option] - at if entry.deviations[option] > entry.thresholds[rank] else 0
+            scores[option] += price * entry.terms[option] - size * excess
+    return scores, needed
+
+
+def survivors(node, step):
+    """The options that some corner keeps."""
+    list(priced(node, step))
+    pivots = step.get("pivots", [])
+    demand(all(n < len(node.sums) and rank < len(node.sums[n].thresholds) for n, rank in pivots), "7.2")
+    demand(len(dict(pivots)) == len(pivots), "7.2")
+    kept = set()
+    for ends in product(*((node.sums[number].low, node.sums[number].high) for number, _ in pivots)):
+        scores, needed = pricing(node, step, {n: (rank, at) for (n, rank), at in zip(pivots, ends, strict=True)})
+        best = {group: max(scores[option] for option in options) for group, options in node.live.items()}
+        kept |= {option for option in scores if best[option[0]] - scores[option] <= sum(best.values()) - needed}
+    return kept
+
+
+def candidates(node, number):
+    entry = node.sums[number]
+    ranks = {0, *(entry.thresholds.index(entry.deviations[option]) for option in node.options)}
+    return sorted(rank for rank in ranks if entry.first <= rank <= entry.last)
+
+
+def part_of(node, groups, scores, most):
+    sums = [certain(scores, most + 1)]
+    outside = [options for group, options in node.live.items() if group not in groups]
+    for entry in node.sums[1:]:
+        least = sum(min(entry.terms[o] + entry.settled * entry.excess(o) for o in options) for options in outside)
+        greatest = sum(max(entry.terms[o] - entry.settled * entry.excess(o) for o in options) for options in outside)
+        changes = {
+            "floor": None if entry.floor is None else entry.floor - greatest,
+            "ceiling": None if entry.ceiling is None else entry.ceiling - least,
+        }
+        if entry.settled:
+            sums.append(replace(entry, **changes, frozen=len(entry.thresholds) > 1))
+        else:
+            sums.append(replace(entry, **changes, first=0, last=len(entry.thresholds) - 1))
+    return Node({group: node.live[group] for group in groups}, sums)
+
+
+def knapsack_of(node, step):
+    """The problem of rule 10, as a file would state it, its U and its box."""
+    uses = [step["budget"], *(number for number, _, _ in priced(node, step))]
+    demand(step["budget"] < len(node.sums), "10.1")
+    budget, sign = node.sums[step["budget"]], 1 if step["side"] == "at_most" else -1
+    limit = budget.ceiling if sign > 0 else budget.floor
+    demand(limit is not None, "10.1")
+    unsettled = [number for number in uses if not node.sums[number].settled]
+    demand(len(unsettled) <= 1, "10.2")
+    risky = node.sums[unsettled[0]] if unsettled else certain(budget.terms)
+    factor = sum(abs(price) for number, price, _ in priced(node, step) if number in unsettled)
+    scores, needed = pricing(node, step, nominal=unsettled[0] if unsettled else None)
+    problem = {
+        "objective": "maximize",
+        "constraint": "at_most",
+        "picks": "exactly_one",
+        "uncertain": "value" if factor else "weight",
+        "capacity": sign * limit - budget.settled * budget.gamma * budget.low,
+        "gamma": risky.gamma,
+        "sizes": [len(options) for options in node.live.values()],
+        "value": [scores[option] for option in node.options],
+        "weight": [sign * budget.terms[option] + budget.settled * budget.excess(option) for option in node.options],
+        "deviation": [(factor or 1) * risky.deviations[option] for option in node.options],
+    }
+    return problem, needed - 1, ((factor or 1) * risky.low, (factor or 1) * risky.high)
+
+
+def children(node, step):
+    """Apply one step."""
+    if step["step"] in ("close", "narrow"):
+        kept = survivors(node, step)
+        demand(step["step"] == "narrow" or not kept, "7.3")
+        return [node.keeping(kept.__contains__)] if step["step"] == "narrow" else []
+    if step["step"] == "split":
+        group, positions = step["group"], step["positions"]
+        demand(group in node.live and all((group, position) in node.sums[1].terms for position in positions), "8.1")
+        return [node.keeping(lambda o, side=side: o[0] != group or (o[1] in positions) == side) for side in (1, 0)]
+    if step["step"] == "limit":
+        number, most = step["sum"], int(step["at_most"])
+        demand(number < len(node.sums) and node.sums[number].thresholds == [0], "8.2")
+        entry = node.sums[number]
+        return [
+            node.changed(number, ceiling=most if entry.ceiling is None else min(most, entry.ceiling)),
+            node.changed(number, floor=most + 1 if entry.floor is None else max(most + 1, entry.floor)),
+        ]
+    if step["step"] == "boxes":
+        number, ranges = step["sum"], step["ranges"]
+        demand(number < len(node.sums) and not node.sums[number].frozen, "8.3")
+        demand(all(first <= last < len(node.sums[number].thresholds) for first, last in ranges), "8.3")
+        demand(all(any(first <= rank <= last for first, last in ranges) for rank in candidates(node, number)), "8.4")
+        return [node.changed(number, first=first, last=last) for first, last in ranges]
+    if step["step"] == "parts":
+        scores, needed = pricing(node, step)
+        taken = [group for part in step["parts"] for group in part["groups"]]
+        demand(len(set(taken)) == len(taken) and set(taken) <= set(node.live), "9.1")
+        rest = sum(max(scores[o] for o in options) for group, options in node.live.items() if group not in taken)
+        demand(sum(int(part["most"]) for part in step["parts"]) + rest < needed, "9.2")
+        return [part_of(node, part["groups"], scores, int(part["most"])) for part in step["parts"]]
+    problem, upper, box = knapsack_of(node, step)
+    check_budget_proof(problem, "optimum", step | {"witness": None}, upper, upper, box)
+    return []
+
+
+def count_children(step):
+    fixed = {"close": 0, "knapsack": 0, "narrow": 1, "split": 2, "limit": 2}
+    return fixed[step["step"]] if step["step"] in fixed else len(step.get("ranges", step.get("parts")))
+
+
+def nested(steps):
+    """Take one subtree off the front of the list."""
+    demand(steps, "6.1")
+    step = steps.pop(0)
+    return step, [nested(steps) for _ in range(count_children(step))]
+
+
+def walk(node, step, subtrees):
+    if all(node.live.values()):
+        for child, subtree in zip(children(node, step), subtrees, strict=True):
+            walk(child, *subtree)
+
+
+def broken_tree_clause(document):
+    """The first clause that a readable certificate with a tree breaks, or None."""
+    claim, proof, stated = document["claim"], document["proof"], Stated(document["problem"])
+    upper = None
+    try:
+        if claim["kind"] == "optimum":
+            lower, upper = (stated.sign * Fraction(claim[end]) for end in ("lower", "upper")[:: stated.sign])
+            selection = proof["witness"]["selection"]
+            demand(len(selection) == len(stated.live), "3.1")
+            demand(all(pick in stated.live[pick[0]] for pick in enumerate(selection)), "3.1")
+            demand(stated.worth(selection) is not None, "3.2")
+            demand(stated.worth(selection) == lower, "3.3")
+            demand(lower <= upper, "3.4")
+        steps = list(proof["tree"])
+        tree = nested(steps)
+        demand(not steps, "6.1")
+        walk(stated.root(proof.get("labels", []), upper), *tree)
+    except BrokenClauseError as error:
+        return str(error)
+    return None
