@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from knapcert.results.answers import Progress
 
 _QUIET_SECONDS = 1.0
-_COMPILING = "knapcert: compiling the kernels. This happens once, and may take a minute."
+_COMPILING = "knapcert: compiling the kernels that this work needs. This happens once, and may take a minute."
 _COMPILING_AGAIN = "knapcert: compiling the kernels. To do so only once, set NUMBA_CACHE_DIR to a writable folder."
 
 
@@ -50,7 +50,7 @@ class Activity:
 
         if progress.phase == "compiling":
             if not self._announced_compiling:
-                from knapcert.kernels.compiling import is_cached
+                from knapcert.kernels.switching import is_cached
 
                 note(_COMPILING if is_cached() else _COMPILING_AGAIN)
             self._announced_compiling = True

@@ -1,4 +1,4 @@
-"""Where exact integers live: in 256 or 512 machine bits for compiled kernels, or else in Python integers."""
+"""Where exact integers live: in 256 or 512 machine bits, which kernels can compile for, or else in Python integers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from knapcert.kernels.arithmetic import Numbers
-from knapcert.kernels.compiling import JIT_ENABLED, Function, uncompiled
+from knapcert.kernels.compiling import Function, uncompiled
 
 
 @dataclass(frozen=True, eq=False)
 class Width:
-    # None for Python integers, on which the kernels run uncompiled.
+    # None for Python integers, on which the kernels always run uncompiled.
     bits: int | None
     dtype: np.dtype[np.generic]
 
@@ -49,6 +49,6 @@ UNBOUNDED = Width(None, np.dtype(object))
 def width_for(largest: int) -> Width:
     """The fastest width that holds every integer of size up to `largest`."""
     for width in (NARROW, BROAD):
-        if JIT_ENABLED and width.bits and largest.bit_length() < width.bits:
+        if width.bits and largest.bit_length() < width.bits:
             return width
     return UNBOUNDED

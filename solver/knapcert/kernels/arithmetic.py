@@ -1,19 +1,17 @@
 """The operations that differ between doubles, wide integers and Python integers.
 
-Each is a Python function for uncompiled runs, followed by its compiled forms.
+These are their plain Python forms. `wide` has the compiled ones, which give the same results to the last bit.
 """
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numba.core import types
-from numba.extending import overload
 from numpy.typing import NDArray
 
 from knapcert.kernels.compiling import helper
-from knapcert.kernels.wide import rough_magnitude, view_as_wide
 
 # Doubles, records of limbs, or Python integers. A kernel reads and writes one through `numbers`.
 Numbers = NDArray[Any]
@@ -22,16 +20,47 @@ Ranks = NDArray[np.uint32]
 # In hot loops an unsigned index spares Numba its test for a negative one.
 unsigned: Callable[[Any], Any] = np.uint32
 
+_WIDEST_BITS = 512
+_LIMB = 2**64 - 1
+
+
+class _WideArray(np.ndarray):
+    """Records of limbs whose entries are Python integers. One that is too long wraps around as it is stored."""
+
+    @cached_property
+    def _bytes(self) -> memoryview:
+        return self.view(np.uint8, np.ndarray).data
+
+    def __getitem__(self, index: Any) -> Any:
+        if type(index) is slice:
+            return super().__getitem__(index)
+        size = self.itemsize
+        start = int(index) * size
+        entry = self._bytes[start : start + size or None]
+        if not entry:
+            raise IndexError(index)
+        return int.from_bytes(entry, "little", signed=True)
+
+    def __setitem__(self, index: Any, number: Any) -> None:
+        size = self.itemsize
+        if type(index) is slice:
+            is_array = isinstance(number, np.ndarray)
+            super().__setitem__(index, number if is_array else np.frombuffer(_limbs(number, size), self.dtype))
+        else:
+            start = int(index) * size
+            self._bytes[start : start + size or None] = _limbs(number, size)
+
+
+def _limbs(number: Any, size: int) -> bytes:
+    try:
+        return int(number).to_bytes(size, "little", signed=True)
+    except OverflowError:
+        return (int(number) % (1 << 8 * size)).to_bytes(size, "little")
+
 
 def numbers(array: Numbers) -> Numbers:
     """`array`, with entries that support arithmetic."""
-    return array
-
-
-def _numbers(array: Any) -> Any:
-    if isinstance(array.dtype, types.Record):
-        return lambda array: view_as_wide(array)
-    return lambda array: array
+    return array.view(_WideArray) if array.dtype.kind == "V" else array
 
 
 def summable(number: Any, scale: float) -> Any:
@@ -39,27 +68,22 @@ def summable(number: Any, scale: float) -> Any:
     return int(number * scale) if isinstance(number, float) else number
 
 
-def _summable(number: Any, scale: Any) -> Any:
-    if isinstance(number, types.Float):
-        return lambda number, scale: np.int64(number * scale)
-    return lambda number, scale: number
-
-
 def rough_ratio(numerator: Any, denominator: Any) -> float:
     """|numerator / denominator| of two integers, good enough to order work by."""
+    if max(numerator.bit_length(), denominator.bit_length()) <= _WIDEST_BITS:
+        return float(np.float64(_rough_magnitude(numerator)) / _rough_magnitude(denominator))
     try:
         return float(abs(numerator / denominator))
-    except OverflowError:
+    except (OverflowError, ZeroDivisionError):
         return math.inf
 
 
-def _rough_ratio(numerator: Any, denominator: Any) -> Any:
-    return lambda numerator, denominator: rough_magnitude(numerator) / rough_magnitude(denominator)
-
-
-overload(numbers, strict=False)(_numbers)
-overload(summable, strict=False)(_summable)
-overload(rough_ratio, strict=False, jit_options={"error_model": "numpy"})(_rough_ratio)
+def _rough_magnitude(number: int) -> float:
+    """Rounds limb by limb, as compiled code does."""
+    size, total = abs(number), 0.0
+    for shift in range(0, size.bit_length(), 64):
+        total += float(size >> shift & _LIMB) * 2.0**shift
+    return total
 
 
 @helper

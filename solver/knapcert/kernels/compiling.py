@@ -1,68 +1,138 @@
-"""How a function becomes a kernel."""
+"""How a function becomes a kernel. Nothing here imports Numba until a kernel has to run compiled.
 
-from collections.abc import Callable
+A kernel must give the same result compiled or not, since a search may switch between any two calls. So:
+
+- Wrap an entry of an integer array in `int` before it can outgrow its type or meets a wide number. Numba widens it
+  to 64 bits, and NumPy does not.
+- Do not divide one Python float by another that may be 0. Entries of arrays give infinity, as compiled code does.
+- Add up in a loop. `np.sum` and `np.dot` round differently in Numba, and an unstable sort breaks ties differently.
+- Take the budgets of a kernel that pauses from `budgets`, so that it pauses at the same places either way.
+"""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
-from typing import Any, Protocol, TypeVar, cast
+from pathlib import Path
+from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event
-from numba.extending import register_jitable
+import numpy as np
+
+from knapcert.kernels.switching import Switch, off_the_clock, switch_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-JIT_ENABLED = not numba.config.DISABLE_JIT
+JIT_ENABLED = True
+# What a call is taken to cost for each entry of its first argument, so that large work never starts uncompiled.
+_STEPS_PER_ENTRY = 3
+_FIRST_SLICE_STEPS = 100_000
 
-_uncached: list[str] = []
+# The functions that kernels call and that Numba has not yet been told of, each with whether to inline it.
+_unregistered: list[tuple[Callable[..., Any], bool]] = []
+_is_within_uncompiled: ContextVar[bool] = ContextVar("is_within_uncompiled", default=False)
+
+
+class Kernel:
+    """A function that runs as plain Python until its `switch` turns, and compiled from then on."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function)
+        self.function = function
+        self.switch: Switch = switch_for(Path(inspect.getfile(function)).parent)
+
+    def __call__(self, *arguments: Any) -> Any:
+        if _is_within_uncompiled.get():
+            return self.function(*arguments)
+        if self.switch.is_on or self.switch.expect(_STEPS_PER_ENTRY * _longest(arguments[:1])):
+            return self.compiled(*arguments)
+        with self.switch.standing_in():
+            return self.run_uncompiled(*arguments)
+
+    def run_uncompiled(self, *arguments: Any) -> Any:
+        # Machine numbers overflow in silence, as they do compiled. Beside a wide number that would lose digits.
+        is_wide = any(array.dtype.kind in "VO" for array in _arrays(arguments))
+        entered = _is_within_uncompiled.set(True)
+        try:
+            with np.errstate(all="ignore", over="raise" if is_wide else "ignore"):
+                return _plain(self.function(*arguments))
+        finally:
+            _is_within_uncompiled.reset(entered)
+
+    @functools.cached_property
+    def compiled(self) -> Any:
+        """Numba's dispatcher, which loads or compiles the function for each kind of argument that it meets."""
+        with off_the_clock():
+            from knapcert.kernels import jit
+
+            return jit.dispatcher(self.function, self.switch.cache, _unregistered)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Lets one compiled kernel call another."""
+        return self.compiled._numba_type_
+
+    def __reduce__(self) -> str:
+        return self.function.__qualname__
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` on first use, and cache it on disk."""
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        # Numba found no folder that it may write to, so each process compiles for itself.
-        _uncached.append(function.__name__)
-        return cast(Function, numba.njit(**options)(function))
-
-
-def is_cached() -> bool:
-    return not _uncached
+    """A function that Python calls, with positional arguments. It is compiled once that pays, and cached on disk."""
+    return cast(Function, Kernel(function))
 
 
 def helper(function: Function) -> Function:
-    """Let kernels call `function`, whether they run compiled or not."""
-    return cast(Function, register_jitable(error_model="numpy", forceinline=True)(function))
+    """A short function that kernels call. Compiled, it is inlined."""
+    _unregistered.append((function, True))
+    return function
+
+
+def routine(function: Function) -> Function:
+    """A longer function that kernels call. It is compiled with them, and inlined only if LLVM chooses to."""
+    _unregistered.append((function, False))
+    return function
 
 
 def uncompiled(function: Function) -> Function:
-    """The plain Python form of a kernel."""
-    return cast(Function, getattr(function, "py_func", function))
+    """A kernel that never compiles, for numbers that no machine integer holds."""
+    return cast(Function, cast(Kernel, function).run_uncompiled)
 
 
-class CompileWatcher(Protocol):
-    def compile_started(self) -> None: ...
-    def compile_ended(self) -> None: ...
+def expect_work(function: Callable[..., Any], steps: int) -> None:
+    """Announce work for a kernel and those of its folder. A step is a microsecond of plain Python: a line or three."""
+    switch = cast(Kernel, function).switch
+    if not switch.is_on:
+        switch.expect(steps)
 
 
-compile_watcher: ContextVar[CompileWatcher | None] = ContextVar("compile_watcher", default=None)
+def budgets(function: Callable[..., Any], most: int, *, steps_each: int) -> Iterator[int]:
+    """The budgets for the calls of a kernel that pauses, where a unit of budget costs `steps_each` steps.
+
+    They double up to `most`, whether the kernel is compiled or not. So a short search never loads Numba, and a long
+    one switches before a call would take long.
+    """
+    budget = min(max(1, _FIRST_SLICE_STEPS // steps_each), most)
+    yield budget
+    while True:
+        budget = min(2 * budget, most)
+        expect_work(function, budget * steps_each)
+        yield budget
 
 
-class _Listener(event.Listener):  # type: ignore[misc]
-    """Numba raises this event only when it really compiles, not when it loads from its cache."""
-
-    def on_start(self, raised: Any) -> None:
-        if watcher := self._watcher(raised):
-            watcher.compile_started()
-
-    def on_end(self, raised: Any) -> None:
-        if watcher := self._watcher(raised):
-            watcher.compile_ended()
-
-    @staticmethod
-    def _watcher(raised: Any) -> CompileWatcher | None:
-        is_ours = str(raised.data["dispatcher"].py_func.__module__).startswith(f"{__package__}.")
-        return compile_watcher.get() if is_ours else None
+def _arrays(bundle: tuple[Any, ...]) -> Iterator[np.ndarray]:
+    for member in bundle:
+        if isinstance(member, np.ndarray):
+            yield member
+        elif isinstance(member, tuple):
+            yield from _arrays(member)
 
 
-event.register("numba:compile", _Listener())
+def _longest(bundle: tuple[Any, ...]) -> int:
+    return max((array.size for array in _arrays(bundle)), default=0)
+
+
+def _plain(returned: Any) -> Any:
+    """What a compiled kernel would return: Python's numbers in place of NumPy's."""
+    if isinstance(returned, tuple):
+        make = getattr(returned, "_make", tuple)
+        return make(map(_plain, returned))
+    return returned.item() if isinstance(returned, np.generic) else returned

@@ -1,4 +1,4 @@
-"""Signed integers of 128, 256 or 512 bits, taught to Numba.
+"""Signed integers of 128, 256 or 512 bits, taught to Numba, and the compiled forms of `arithmetic`.
 
 NumPy holds them as records of 64-bit limbs, least significant first. Inside a kernel they are LLVM integers with
 the usual operators, and a product of two 128-bit ones has 256. Nothing checks for overflow: the caller picks a width
@@ -9,10 +9,13 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba.core import types
 from numba.core.typeconv import Conversion
-from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
+from numba.extending import intrinsic, lower_builtin, lower_cast, models, overload, register_model, type_callable
+
+from knapcert.kernels import arithmetic
 
 _ARITHMETIC = {
     operator.add: "add",
@@ -130,3 +133,24 @@ for _operation in (*_ARITHMETIC, *_COMPARISONS):
 view_as_wide = intrinsic(_view)
 # The absolute value of a wide integer, roughly, as a double.
 rough_magnitude = intrinsic(_magnitude)
+
+
+def _numbers(array: Any) -> Any:
+    if isinstance(array.dtype, types.Record):
+        return lambda array: view_as_wide(array)
+    return lambda array: array
+
+
+def _summable(number: Any, scale: Any) -> Any:
+    if isinstance(number, types.Float):
+        return lambda number, scale: np.int64(number * scale)
+    return lambda number, scale: number
+
+
+def _rough_ratio(numerator: Any, denominator: Any) -> Any:
+    return lambda numerator, denominator: rough_magnitude(numerator) / rough_magnitude(denominator)
+
+
+overload(arithmetic.numbers, strict=False)(_numbers)
+overload(arithmetic.summable, strict=False)(_summable)
+overload(arithmetic.rough_ratio, strict=False, jit_options={"error_model": "numpy"})(_rough_ratio)

@@ -9,7 +9,7 @@ from fractions import Fraction
 from time import perf_counter
 from typing import Self
 
-from knapcert.kernels.compiling import CompileWatcher, compile_watcher
+from knapcert.kernels.switching import Watcher, watcher
 from knapcert.model.numbers import Number, nearest_double, non_negative
 from knapcert.results.answers import Progress, Stop
 
@@ -21,7 +21,7 @@ ProgressCallback = Callable[[Progress], object]
 
 
 class Control:
-    """The time limit, Ctrl-C and the progress callback of one search. Time spent compiling does not count."""
+    """The time limit, Ctrl-C and the progress callback of one search. Getting kernels ready does not count."""
 
     def __init__(
         self,
@@ -34,21 +34,22 @@ class Control:
         self._progress, self._clock = progress, clock
         self._started = clock()
         self._next_report = PROGRESS_INTERVAL
-        self._compile_depth = 0
-        self._compile_start: float | None = None
+        self._pauses = 0
+        self._paused_at = 0.0
+        self._has_announced_compiling = False
         self._owns_interrupt: bool | None = None
-        self._watching: Token[CompileWatcher | None] | None = None
+        self._watching: Token[Watcher | None] | None = None
         self.stopped: Stop | None = None
 
     def __enter__(self) -> Self:
-        self._watching = compile_watcher.set(self)
+        self._watching = watcher.set(self)
         return self
 
     def __exit__(self, *_: object) -> None:
         if self._owns_interrupt:
             signal.signal(signal.SIGINT, signal.default_int_handler)
         if self._watching is not None:
-            compile_watcher.reset(self._watching)
+            watcher.reset(self._watching)
 
     def _catch_interrupts(self) -> None:
         """From now on the first Ctrl-C only asks for a stop. A handler that the program chose is left alone."""
@@ -67,12 +68,8 @@ class Control:
         self.stopped = "interrupt"
 
     @property
-    def has_compiled(self) -> bool:
-        return self._compile_start is not None
-
-    @property
     def seconds(self) -> float:
-        return self._clock() - self._started
+        return (self._paused_at if self._pauses else self._clock()) - self._started
 
     @property
     def seconds_left(self) -> float:
@@ -95,15 +92,18 @@ class Control:
             except KeyboardInterrupt:
                 self._on_interrupt()
 
-    def compile_started(self) -> None:
+    def pause_clock(self) -> None:
         self._catch_interrupts()
-        self._compile_depth += 1
-        if self._compile_depth == 1:
-            if not self.has_compiled and self._progress is not None:
-                self._progress(Progress(phase="compiling", seconds=self.seconds))
-            self._compile_start = self._clock()
+        if not self._pauses:
+            self._paused_at = self._clock()
+        self._pauses += 1
 
-    def compile_ended(self) -> None:
-        self._compile_depth -= 1
-        if self._compile_depth == 0 and self._compile_start is not None:
-            self._started += self._clock() - self._compile_start
+    def resume_clock(self) -> None:
+        self._pauses -= 1
+        if not self._pauses:
+            self._started += self._clock() - self._paused_at
+
+    def announce_compiling(self) -> None:
+        if not self._has_announced_compiling and self._progress is not None:
+            self._has_announced_compiling = True
+            self._progress(Progress(phase="compiling", seconds=self.seconds))
