@@ -13,14 +13,9 @@ import pytest
 import knapcheck
 from knapcert.cli.progress import Activity
 from knapcert.results.answers import Progress
-from tests.cli.commands import MODEL, PROGRAM, TABLE, knapcert, process, written
+from tests.cli.commands import MODEL, PROGRAM, TABLE, process, written
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and pseudo-terminals")
-
-
-@pytest.fixture(autouse=True)
-def _compiled_kernels(table):
-    assert knapcert("solve", table, *MODEL).code == 0
 
 
 def imported(*arguments):
@@ -32,8 +27,8 @@ def imported(*arguments):
 def test_each_command_loads_only_what_it_needs(table, tmp_path):
     plan = tmp_path / "plan.json"
     solving = imported("solve", table, *MODEL, "--certificate", plan)
-    assert "numba" in solving
-    assert not solving & {"rich", "pydantic", "polars", "highspy", "matplotlib", "knapcheck"}
+    assert "numpy" in solving
+    assert not solving & {"numba", "scipy", "rich", "pydantic", "polars", "highspy", "matplotlib", "knapcheck"}
     assert not imported("--help") & {"numba", "numpy"}
     assert not imported("check", plan) & {"numba", "numpy", "rich"}
     assert "numba" not in imported("check", plan, "--against", table, *MODEL)

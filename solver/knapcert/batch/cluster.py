@@ -8,7 +8,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import Any
 
-from knapcert.batch.jobs import Answer, Task, compile_kernels, failure, run_task
+from knapcert.batch.jobs import Answer, Task, answer_roll_call, failure, run_task
 from knapcert.support.errors import InputError, KnapcertError
 from knapcert.support.text import quoted
 
@@ -65,13 +65,13 @@ def _connect(dask: Any, address: str) -> Any:
 
 
 def _prepare(client: Any, notify: Callable[[str], None]) -> None:
-    """Compile the kernels on one worker of each host."""
+    """Make sure that one worker of each host can run a job."""
     if not client.nthreads():
         notify("the cluster has no worker yet; waiting for one")
         client.wait_for_workers(1)
     one_per_host = {address.rpartition(":")[0]: address for address in client.nthreads()}
     futures = [
-        client.submit(compile_kernels, workers=[address], allow_other_workers=True, pure=False)
+        client.submit(answer_roll_call, workers=[address], allow_other_workers=True, pure=False)
         for address in one_per_host.values()
     ]
     try:

@@ -2,7 +2,7 @@
 
 import hashlib
 import io
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,10 +10,8 @@ from typing import Any
 from knapcert.files.certificates.checking import verify_own
 from knapcert.files.plans.picks import picks_csv
 from knapcert.files.sources import Loaded, load
-from knapcert.generators.families import generate
 from knapcert.loading import read_problem
 from knapcert.model.numbers import exact_text
-from knapcert.results.answers import Progress
 from knapcert.search.solving import solve
 from knapcert.support.errors import KnapcertError
 
@@ -101,6 +99,5 @@ def _in_memory(loaded: Loaded) -> io.BytesIO:
     return file
 
 
-def compile_kernels(progress: Callable[[Progress], None] | None = None) -> None:
-    """Fill this machine's cache of kernels, so that its workers load them and do not all compile them at once."""
-    solve(generate("correlated_risk", groups=12), progress=progress)
+def answer_roll_call() -> None:
+    """Fails on a worker that cannot import this module."""

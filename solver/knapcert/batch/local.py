@@ -4,16 +4,15 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 
-from knapcert.batch.jobs import Answer, Task, compile_kernels, run_task
-from knapcert.results.answers import Progress
+from knapcert.batch.jobs import Answer, Task, run_task
 
 
 def run_locally(
-    tasks: Iterator[Task], alone: bool, *, workers: int, progress: Callable[[Progress], None] | None = None
+    tasks: Iterator[Task], alone: bool, *, workers: int
 ) -> Generator[tuple[int, Answer | None], None, None]:
     """Yield each task's index with its answer, or with None if its worker died. Workers start as they are needed."""
     size = 1 if alone else workers
@@ -21,8 +20,6 @@ def run_locally(
     try:
         while True:
             while sum(worker.index is not None for worker in alive) < size and (task := next(tasks, None)):
-                if not alive:
-                    compile_kernels(progress)
                 if all(worker.index is not None for worker in alive):
                     alive.append(_Worker())
                 next(worker for worker in alive if worker.index is None).give(task)

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from knapcert.cli.console import ExitCode, note, show_summary
-from knapcert.cli.progress import Activity
 
 if TYPE_CHECKING:
     import rich.progress
@@ -60,7 +59,7 @@ def _runner(workers: int | None, scheduler: str | None) -> Runner:
 
     if scheduler is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return partial(run_locally, workers=workers or cores or 1, progress=Activity("").on_progress)
+        return partial(run_locally, workers=workers or cores or 1)
     require_extra("dask", module="distributed", purpose="--scheduler")
     if workers is not None:
         note("knapcert: --workers has no effect with --scheduler; the cluster's own workers run the jobs")

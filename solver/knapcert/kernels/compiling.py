@@ -54,7 +54,7 @@ class Kernel:
         entered = _is_within_uncompiled.set(True)
         try:
             with np.errstate(all="ignore", over="raise" if is_wide else "ignore"):
-                return _plain(self.function(*arguments))
+                return _plain(self.function(*map(_text_as_bytes, arguments)))
         finally:
             _is_within_uncompiled.reset(entered)
 
@@ -128,6 +128,12 @@ def _arrays(bundle: tuple[Any, ...]) -> Iterator[np.ndarray]:
 
 def _longest(bundle: tuple[Any, ...]) -> int:
     return max((array.size for array in _arrays(bundle)), default=0)
+
+
+def _text_as_bytes(argument: Any) -> Any:
+    """A read-only array of bytes is text. Python reads it faster from a view, and its digits then cannot wrap."""
+    is_text = isinstance(argument, np.ndarray) and argument.dtype == np.uint8 and not argument.flags.writeable
+    return argument.data if is_text else argument
 
 
 def _plain(returned: Any) -> Any:

@@ -1,17 +1,16 @@
 """When a search stops, and what it tells its caller on the way."""
 
 import math
-import signal
-import threading
 from collections.abc import Callable
-from contextvars import Token
+from contextlib import ExitStack
 from fractions import Fraction
 from time import perf_counter
 from typing import Self
 
-from knapcert.kernels.switching import Watcher, watcher
+from knapcert.kernels.switching import watcher
 from knapcert.model.numbers import Number, nearest_double, non_negative
 from knapcert.results.answers import Progress, Stop
+from knapcert.support.interrupts import listening
 
 PROGRESS_INTERVAL = 0.1
 # A search that is over sooner is not worth the cost of changing the signal handler.
@@ -37,32 +36,26 @@ class Control:
         self._pauses = 0
         self._paused_at = 0.0
         self._has_announced_compiling = False
-        self._owns_interrupt: bool | None = None
-        self._watching: Token[Watcher | None] | None = None
+        self._cleanup = ExitStack()
+        self._may_catch_interrupts = False
         self.stopped: Stop | None = None
 
     def __enter__(self) -> Self:
-        self._watching = watcher.set(self)
+        self._cleanup.callback(watcher.reset, watcher.set(self))
+        self._may_catch_interrupts = True
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._owns_interrupt:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-        if self._watching is not None:
-            watcher.reset(self._watching)
+        self._may_catch_interrupts = False
+        self._cleanup.close()
 
     def _catch_interrupts(self) -> None:
-        """From now on the first Ctrl-C only asks for a stop. A handler that the program chose is left alone."""
-        if self._watching is None or self._owns_interrupt is not None:
-            return
-        self._owns_interrupt = (
-            threading.current_thread() is threading.main_thread()
-            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        )
-        if self._owns_interrupt:
-            signal.signal(signal.SIGINT, self._on_interrupt)
+        """From now on the first Ctrl-C only asks for a stop."""
+        if self._may_catch_interrupts:
+            self._may_catch_interrupts = False
+            self._cleanup.enter_context(listening(self._on_interrupt))
 
-    def _on_interrupt(self, *_: object) -> None:
+    def _on_interrupt(self) -> None:
         if self.stopped == "interrupt":
             raise KeyboardInterrupt
         self.stopped = "interrupt"

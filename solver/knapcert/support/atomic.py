@@ -1,7 +1,10 @@
-"""Files that are written whole or not at all."""
+"""Files that are written whole or not at all, alone or several together."""
 
 import os
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from knapcert.support.errors import InputError
@@ -9,17 +12,31 @@ from knapcert.support.text import printable
 
 StrPath = str | os.PathLike[str]
 
+_waiting: ContextVar[list[tuple[StrPath, bytes]] | None] = ContextVar("waiting", default=None)
+
 
 def write_atomically(path: StrPath, content: bytes) -> None:
     """Replace the file at `path` with `content`. On any failure an old file stays as it was."""
     check_writable(path)
+    if (waiting := _waiting.get()) is not None:
+        waiting.append((path, content))
+    else:
+        _write_all([(path, content)])
+
+
+@contextmanager
+def written_together() -> Iterator[None]:
+    """Hold back each `write_atomically` until the block ends. Then all the files are replaced, or none is."""
+    if _waiting.get() is not None:
+        yield
+        return
+    files: list[tuple[StrPath, bytes]] = []
+    entered = _waiting.set(files)
     try:
-        if _is_stream(Path(path)):
-            Path(path).write_bytes(content)
-        else:
-            _replace(Path(path).resolve(), content)
-    except OSError as error:
-        raise _unwritable(path, error.strerror or str(error)) from None
+        yield
+    finally:
+        _waiting.reset(entered)
+    _write_all(files)
 
 
 def packed_for(path: StrPath, content: bytes) -> bytes:
@@ -55,18 +72,82 @@ def _is_stream(path: Path) -> bool:
     return path.is_char_device() or path.is_fifo()
 
 
-def _replace(target: Path, content: bytes) -> None:
-    draft = target.with_name(f".knapcert-{os.urandom(8).hex()}.tmp")
-    try:
-        with draft.open("xb") as file:
+class _Replacement:
+    """A new file beside the one that it is to replace, and a way back."""
+
+    def __init__(self, path: StrPath) -> None:
+        self.path = path
+        self._target = Path(path).resolve()
+        self._draft, self._old = (self._target.with_name(f".knapcert-{os.urandom(8).hex()}.tmp") for _ in range(2))
+
+    def prepare(self, content: bytes, *, may_be_undone: bool) -> None:
+        with self._draft.open("xb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
+        if not self._target.exists():
+            return
+        shutil.copymode(self._target, self._draft)
+        if may_be_undone:
+            try:
+                os.link(self._target, self._old)
+            except OSError:
+                shutil.copy2(self._target, self._old)
+
+    def commit(self) -> None:
+        self._draft.replace(self._target)
+
+    def undo(self) -> None:
+        if self._draft.exists():
+            return
+        if self._old.exists():
+            self._old.replace(self._target)
+        else:
+            self._target.unlink()
+
+    def clean_up(self) -> None:
+        for leftover in (self._draft, self._old):
+            with suppress(OSError):
+                leftover.unlink()
+
+
+def _write_all(files: list[tuple[StrPath, bytes]]) -> None:
+    """Whatever can run out of space comes first. Only renames follow, and those can be undone."""
+    streams = [(path, content) for path, content in files if _is_stream(Path(path))]
+    regular = [(_Replacement(path), content) for path, content in files if not _is_stream(Path(path))]
+    replacements = [replacement for replacement, _ in regular]
+    try:
+        for replacement, content in regular:
+            with _blaming(replacement.path):
+                replacement.prepare(content, may_be_undone=len(regular) > 1)
+        for path, content in streams:
+            with _blaming(path):
+                Path(path).write_bytes(content)
+        _commit(replacements)
     finally:
-        draft.unlink(missing_ok=True)
+        for replacement in replacements:
+            replacement.clean_up()
+
+
+def _commit(replacements: list[_Replacement]) -> None:
+    try:
+        for replacement in replacements:
+            with _blaming(replacement.path):
+                replacement.commit()
+    except BaseException:
+        # A lone rename has happened or not, and either is a whole state.
+        for replacement in replacements if len(replacements) > 1 else ():
+            with suppress(OSError):
+                replacement.undo()
+        raise
+
+
+@contextmanager
+def _blaming(path: StrPath) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise _unwritable(path, error.strerror or str(error)) from None
 
 
 def _unwritable(path: StrPath, reason: str) -> InputError:
