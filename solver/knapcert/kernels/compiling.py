@@ -27,8 +27,8 @@ JIT_ENABLED = True
 _STEPS_PER_ENTRY = 3
 _FIRST_SLICE_STEPS = 100_000
 
-# The functions that kernels call and that Numba has not yet been told of, each with whether to inline it.
-_unregistered: list[tuple[Callable[..., Any], bool]] = []
+# The functions that kernels call and that Numba has not yet been told of, each with its options.
+_unregistered: list[tuple[Callable[..., Any], dict[str, bool]]] = []
 _is_within_uncompiled: ContextVar[bool] = ContextVar("is_within_uncompiled", default=False)
 
 
@@ -81,14 +81,18 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """A short function that kernels call. Compiled, it is inlined."""
-    _unregistered.append((function, True))
+    """A short function that kernels call. Compiled, it is inlined. In `tree` it has the limits of a `routine`."""
+    counts_references = not function.__module__.startswith(f"{__package__}.tree")
+    _unregistered.append((function, {"forceinline": True, "_nrt": counts_references}))
     return function
 
 
 def routine(function: Function) -> Function:
-    """A longer function that kernels call. It is compiled with them, and inlined only if LLVM chooses to."""
-    _unregistered.append((function, False))
+    """A longer function that kernels call. It is compiled with them, and inlined only if LLVM chooses to.
+
+    It cannot allocate or return an array: it counts no references, which for a large bundle would outweigh its work.
+    """
+    _unregistered.append((function, {"_nrt": False}))
     return function
 
 

@@ -17,17 +17,17 @@ from knapcert.kernels import wide  # noqa: F401 (it teaches Numba the wide integ
 from knapcert.kernels.cache import Cache
 from knapcert.kernels.switching import off_the_clock, watcher
 
-Callees = list[tuple[Callable[..., Any], bool]]
+Callees = list[tuple[Callable[..., Any], dict[str, bool]]]
 
 _TOOLS = (numba.__version__, llvmlite.__version__, np.__version__, numba.config.BOUNDSCHECK)
 
 
 def dispatcher(function: Callable[..., Any], cache: Cache, callees: Callees) -> Any:
-    """Also empties `callees`, the functions that kernels may call, each with whether to inline it."""
+    """Also empties `callees`, the functions that kernels may call, each with its options."""
     with global_compiler_lock:
         while callees:
-            callee, is_inlined = callees.pop()
-            register_jitable(error_model="numpy", forceinline=is_inlined)(callee)
+            callee, options = callees.pop()
+            register_jitable(error_model="numpy", **options)(callee)
         made = _Dispatcher(function, targetoptions={"nopython": True, "nogil": True, "error_model": "numpy"})
     made._cache = _Entries(function, cache)
     return made

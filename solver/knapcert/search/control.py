@@ -76,7 +76,7 @@ class Control:
             self.stopped = "time_limit"
         return self.stopped is not None
 
-    def report(self, bounds: Callable[[], tuple[Fraction, Fraction]]) -> None:
+    def report(self, bounds: Callable[[], tuple[Fraction | None, Fraction | None]]) -> None:
         if self._progress is not None and (seconds := self.seconds) >= self._next_report:
             self._next_report = seconds + PROGRESS_INTERVAL
             lower, upper = bounds()
