@@ -14,12 +14,11 @@ import orjson
 from knapcert.model.column import Column, Indices
 from knapcert.model.numbers import exact_text, from_spelling
 from knapcert.model.problem import Problem
+from knapcert.model.sums import Limit
 from knapcert.model.table import Labels, Table
 from knapcert.support.atomic import StrPath, packed_for, write_atomically
 
 Kind = Literal["optimum", "lp_bound", "infeasible"]
-
-_VERSION = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,31 +38,55 @@ class Certificate:
 
     def to_bytes(self) -> bytes:
         """The file's content, which `knapcheck.verify` also takes directly."""
-        problem, table = self.problem, self.problem.table
-        settings = {
-            "objective": "minimize" if problem.minimize else "maximize",
-            "constraint": "at_least" if problem.at_least else "at_most",
-            "picks": "at_most_one" if problem.at_most_one else "exactly_one",
-            "uncertain": problem.uncertain,
-            "capacity": problem.capacity,
-            "gamma": problem.gamma,
-        }
-        stated = {key: _json(setting) for key, setting in settings.items()} | {
-            "groups": _labels(table.groups),
-            "sizes": _json(table.sizes),
-            "options": _numerals(table.positions()) if table.options is None else _labels(table.options),
-            "value": _numbers(table.value),
-            "weight": _numbers(table.weight),
-            "deviation": _numbers(table.deviation),
-        }
         document = {
             "format": _json("knapcert"),
-            "version": _json(_VERSION),
+            "version": _json(2 if self._needs_version_2 else 1),
             "claim": _json({"kind": self.kind, "lower": self.lower, "upper": self.upper}),
-            "problem": _object(stated, indent=b"  "),
+            "problem": _object(_stated(self.problem), indent=b"  "),
             "proof": _object({key: _json(part) for key, part in self.proof.items()}, indent=b"  "),
         }
         return _object(document, indent=b"") + b"\n"
+
+    @property
+    def _needs_version_2(self) -> bool:
+        has_new_search = any("bundles" in search or "reach" in search for search in self.proof["searches"])
+        return bool(self.problem.further_constraints) or "tree" in self.proof or has_new_search
+
+
+def _stated(problem: Problem) -> dict[str, bytes]:
+    """The file always has a budget. A problem without one gets the weights 0, at most 0."""
+    table = problem.table
+    settings = {
+        "objective": "minimize" if problem.minimize else "maximize",
+        "constraint": "at_least" if problem.at_least else "at_most",
+        "picks": "at_most_one" if problem.at_most_one else "exactly_one",
+        "uncertain": problem.uncertain,
+        "capacity": problem.capacity,
+        "gamma": problem.gamma,
+    }
+    stated = {key: _json(setting) for key, setting in settings.items()} | {
+        "groups": _labels(table.groups),
+        "sizes": _json(table.sizes),
+        "options": _numerals(table.positions()) if table.options is None else _labels(table.options),
+        "value": _numbers(table.value),
+        "weight": _numbers(Column(np.zeros(len(table.value))) if problem.budget is None else table.weight),
+        "deviation": _numbers(table.deviation),
+    }
+    if problem.further_constraints:
+        stated["constraints"] = b"[" + b",\n      ".join(map(_constraint, problem.further_constraints)) + b"]"
+    return stated
+
+
+def _constraint(limit: Limit) -> bytes:
+    limits = {"at_least": limit.at_least, "at_most": limit.at_most}
+    members: dict[str, object] = {"name": orjson.Fragment(json.dumps(limit.name))}
+    members |= {side: bound for side, bound in limits.items() if bound is not None}
+    members["rows"] = np.ascontiguousarray(limit.listed_rows)
+    members["terms"] = orjson.Fragment(_numbers(limit.terms))
+    if limit.deviations is not None:
+        members["gamma"] = limit.gamma
+        members["deviations"] = orjson.Fragment(_numbers(limit.deviations))
+    return _json(members)
 
 
 def load_certificate(content: bytes) -> Certificate:
@@ -73,19 +96,43 @@ def load_certificate(content: bytes) -> Certificate:
 
         content = gzip.decompress(content)
     document = json.loads(content)
-    stated, claim = document["problem"], document["claim"]
+    claim = document["claim"]
+    lower, upper = (_optional_number(claim[end]) for end in ("lower", "upper"))
+    return Certificate(_loaded_problem(document["problem"]), claim["kind"], lower, upper, document["proof"])
+
+
+def _loaded_problem(stated: Mapping[str, Any]) -> Problem:
     value, weight, deviation = (Column.from_spellings(stated[key]) for key in ("value", "weight", "deviation"))
-    problem = Problem(
+    constraints = tuple(map(_loaded_constraint, stated.get("constraints", ())))
+    capacity, gamma = from_spelling(stated["capacity"]), from_spelling(stated["gamma"])
+    is_weight_certain = stated["uncertain"] == "value" or not gamma
+    has_no_budget = bool(constraints) and not capacity and not weight.doubles.any() and is_weight_certain
+    return Problem(
         table=Table(value, weight, deviation, np.cumsum([0, *stated["sizes"]]), stated["groups"], stated["options"]),
-        capacity=from_spelling(stated["capacity"]),
-        gamma=from_spelling(stated["gamma"]),
+        capacity=None if has_no_budget else capacity,
+        gamma=gamma,
         at_most_one=stated["picks"] == "at_most_one",
         minimize=stated["objective"] == "minimize",
         at_least=stated["constraint"] == "at_least",
         uncertain=stated["uncertain"],
+        constraints=constraints,
     )
-    lower, upper = (None if claim[end] is None else from_spelling(claim[end]) for end in ("lower", "upper"))
-    return Certificate(problem, claim["kind"], lower, upper, document["proof"])
+
+
+def _loaded_constraint(stated: Mapping[str, Any]) -> Limit:
+    return Limit(
+        name=stated["name"],
+        rows=np.array(stated["rows"], dtype=np.int64),
+        terms=Column.from_spellings(stated["terms"]),
+        deviations=Column.from_spellings(stated["deviations"]) if "deviations" in stated else None,
+        gamma=from_spelling(stated.get("gamma", "0")),
+        at_least=_optional_number(stated.get("at_least")),
+        at_most=_optional_number(stated.get("at_most")),
+    )
+
+
+def _optional_number(spelling: str | None) -> Fraction | None:
+    return None if spelling is None else from_spelling(spelling)
 
 
 def _json(item: object) -> bytes:
@@ -106,7 +153,7 @@ def _strings(joined: bytes) -> bytes:
 
 
 def _numbers(column: Column) -> bytes:
-    return _strings(column.joined().replace(b".0,", b",")[:-1])
+    return _strings(column.joined().replace(b".0,", b",")[:-1]) if len(column) else b"[]"
 
 
 def _numerals(integers: Indices) -> bytes:
