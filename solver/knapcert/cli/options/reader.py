@@ -2,9 +2,15 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from knapcert.support.errors import InputError
+from knapcert.support.text import quoted
+
+if TYPE_CHECKING:
+    from knapcert.files.tables.options import Reading
 
 _reader = partial(typer.Option, rich_help_panel="Reading a table", show_default=False)
 
@@ -19,3 +25,30 @@ class ReaderOptions:
     encoding: Annotated[str | None, _reader(metavar="NAME", help="The text encoding, such as cp1252.")] = None
     delimiter: Annotated[str | None, _reader(metavar="CHARACTER", help="What separates the cells.")] = None
     decimal: Annotated[str | None, _reader(metavar="MARK", help="The decimal mark: a point or a comma.")] = None
+    deviation_share: Annotated[
+        str | None,
+        _reader(
+            metavar="SHARE|COLUMN",
+            help="Deviations as a share of what deviates: one for all rows, such as 20%, or a column of shares.",
+        ),
+    ] = None
+    skip_incomplete: Annotated[
+        bool, _reader("--skip-incomplete", help="Leave out the rows that lack a number, such as an empty cell or n/a.")
+    ] = False
+
+    def reading(self) -> "Reading":
+        """The same options, as the library takes them."""
+        from knapcert.files.tables.options import Reading
+
+        same = {name: value for name, value in vars(self).items() if name != "column"}
+        return Reading(columns=self._columns() or None, **same)
+
+    def _columns(self) -> dict[str, str]:
+        columns: dict[str, str] = {}
+        for pair in self.column or ():
+            ours, sign, theirs = (part.strip() for part in pair.partition("="))
+            if not ours or not sign:
+                raise InputError(f"--column: {quoted(pair)} is not of the form OURS=THEIRS, such as value=Profit")
+            if columns.setdefault(ours.lower(), theirs) != theirs:
+                raise InputError(f"--column: {quoted(ours)} is given twice")
+        return columns

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,9 @@ from knapcert.files.tables.grids.grid import Cells, Grid, Unreadable
 from knapcert.files.tables.grids.headers import Headers, header_key
 from knapcert.files.tables.grids.headers import Layout as Layout
 from knapcert.files.tables.grids.opening import read_grid
+from knapcert.files.tables.options import Reading
 from knapcert.model.column import Column, Indices
+from knapcert.model.origin import Origin
 from knapcert.support.errors import CellError, InputError
 from knapcert.support.text import quoted
 
@@ -41,6 +44,15 @@ class Records:
     # The empty cells, which only the columns in `may_be_blank` have. There a label reads "" and a number 0.
     blank: Mapping[str, Mask] = field(default_factory=dict)
 
+    # The columns that were asked for by the user's own names. A label may be empty.
+    further_labels: Mapping[str, list[str]] = field(default_factory=dict)
+    further_numbers: Mapping[str, Column] = field(default_factory=dict)
+
+    def origin(self, shape: str) -> Origin:
+        """What was read, where `shape` says how the rows were taken."""
+        parts = {ours: theirs for ours, theirs in self.headers.items() if not ours.startswith("+")}
+        return Origin(name=self.name, shape=shape, columns=parts, unused_columns=tuple(self.others))
+
     def __len__(self) -> int:
         return len(self.rows)
 
@@ -61,18 +73,20 @@ class Records:
             raise self.error(error.column, error.index, error.reason) from None
 
 
-def read_records(
-    source: object,
-    layout: Layout,
-    *,
-    columns: Mapping[str, str] | None = None,
-    sheet: str | int | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-) -> Records:
+def read_records(source: object, layout: Layout, reading: Reading | None = None, **options: Any) -> Records:
     """Read a file or a DataFrame, leaving out empty rows, repeats of the header and rows of totals."""
-    grid = read_grid(source, Headers(layout, columns), sheet=sheet, encoding=encoding, delimiter=delimiter)
+    reading = reading or Reading.of(**options)
+    wanted = Headers(layout, reading.columns)
+    grid = read_grid(source, wanted, sheet=reading.sheet, encoding=reading.encoding, delimiter=reading.delimiter)
+    further_numbers = tuple(f"+{name}" for name in layout.further_numbers)
+    further_labels = tuple(f"+{name}" for name in layout.further_labels)
+    asked = layout
+    layout = replace(
+        layout,
+        numbers=layout.numbers + further_numbers,
+        labels=layout.labels + further_labels,
+        may_be_blank=layout.may_be_blank + further_labels,
+    )
     records = Records(
         name=grid.name,
         headers={ours: grid.headers[place] for ours, place in grid.places.items()},
@@ -89,8 +103,13 @@ def read_records(
     cells = {ours: _kept(column, has_data) for ours, column in cells.items()}
     records = replace(records, rows=grid.rows[has_data], blank={ours: blank[ours][has_data] for ours in blank})
     with records.placing_errors():
-        records = _typed(records, cells, layout, decimal=decimal, favours_point=grid.favours_point)
-        return _options(records, layout, grid, has_data)
+        records = _typed(records, cells, layout, decimal=reading.decimal, favours_point=grid.favours_point)
+        records = _options(records, layout, grid, has_data)
+    return replace(
+        records,
+        further_numbers={name: records.numbers[f"+{name}"] for name in asked.further_numbers},
+        further_labels={name: records.labels[f"+{name}"] for name in asked.further_labels},
+    )
 
 
 def _typed(

@@ -1,13 +1,15 @@
 """From a table with one row for each option to a problem."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 
 from knapcert.files.sources import Source
 from knapcert.files.tables.columns import Layout, Records, read_records
 from knapcert.files.tables.grids.columnar import is_frame
+from knapcert.files.tables.options import READING_NAMES, Reading
 from knapcert.model.column import Column, Indices
 from knapcert.model.numbers import Number
 from knapcert.model.problem import Problem, problem_of
@@ -41,6 +43,7 @@ def read_table(
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
+    **more: Any,
 ) -> Problem:
     """Read a problem from a CSV, xlsx or Parquet file with the columns `group, option, value, weight, deviation`.
 
@@ -51,9 +54,22 @@ def read_table(
     `columns` maps these names to the file's own. `sheet` (a name, or a number from 1), `encoding`, `delimiter` and
     `decimal` ("." or ",") are needed only where the file leaves them open, and the error then says so.
     """
-    records = read_records(
-        source, LAYOUT, columns=columns, sheet=sheet, encoding=encoding, delimiter=delimiter, decimal=decimal
-    )
+    return table_problem(source, *split_options(locals()))
+
+
+def split_options(arguments: Mapping[str, Any]) -> tuple[Settings, Reading]:
+    """The model's options and the reader's, from the arguments of a public function and its `**more`."""
+    stated = {option.name for option in fields(Settings)}
+    named = {name: value for name, value in arguments.items() if name in stated or name in READING_NAMES}
+    options = named | arguments["more"]
+    settings = Settings(**{name: value for name, value in options.items() if name in stated})
+    return settings, Reading.of(**{name: value for name, value in options.items() if name not in stated})
+
+
+def table_problem(source: object, settings: Settings, reading: Reading) -> Problem:
+    """The problem in a file or a frame."""
+    capacity, gamma = settings.capacity, settings.gamma
+    records = read_records(source, LAYOUT, reading)
     table = _table(records)
     if is_frame(source) and records.rows[-1] >= len(records):
         # Rows were left out, and `picks_frame` needs the positions in the whole frame.
@@ -67,14 +83,6 @@ def read_table(
             f"{records.name}: --gamma is required, since the column {quoted(records.headers['deviation'])} holds "
             "deviations: how many picks may deviate at once? With --gamma 0, none does"
         )
-    settings = Settings(
-        capacity=capacity,
-        gamma=gamma,
-        at_most_one=at_most_one,
-        minimize=minimize,
-        at_least=at_least,
-        uncertain=uncertain,
-    )
     return problem_of(table, settings)
 
 

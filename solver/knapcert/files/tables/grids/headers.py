@@ -26,6 +26,11 @@ class Layout:
     # A tuple among these asks for exactly one of its names.
     required: tuple[str | tuple[str, ...], ...] = ()
     may_be_blank: tuple[str, ...] = ()
+    # The column of deviations, and then the columns of which the first that is present deviates.
+    deviating: tuple[str, ...] = ()
+    # Columns that the user asks for by name, as a constraint does.
+    further_numbers: tuple[str, ...] = ()
+    further_labels: tuple[str, ...] = ()
     # Whether the user has `--column` and `--delimiter`, so that messages may point at them.
     renamable: bool = True
 
@@ -91,6 +96,8 @@ class Headers:
             elif ours in self._given:
                 theirs = self._given[ours]
                 raise InputError(f"{name}: there is no column {quoted(theirs)} for {ours}. {_listing(headers)}")
+        for asked in (*self.layout.further_numbers, *self.layout.further_labels):
+            places[f"+{asked}"] = _further_place(asked, headers, places, name)
         unused = [header for place, header in enumerate(headers) if place not in places.values()]
         for need in self._needs:
             present = [ours for ours in need if ours in places]
@@ -111,6 +118,18 @@ class Headers:
         """Our columns that `row` names."""
         keys = {header_key(cell) for cell in row}
         return {ours for ours, key in self._keys.items() if key in keys}
+
+
+def _further_place(asked: str, headers: Sequence[str], places: Mapping[str, int], name: str) -> int:
+    if asked in places:
+        return places[asked]
+    matches = [place for place, header in enumerate(headers) if header_key(header) == header_key(asked)]
+    if matches:
+        return matches[0]
+    from difflib import get_close_matches
+
+    advice = "".join(f". Did you mean {quoted(guess)}?" for guess in get_close_matches(asked, headers, n=1))
+    raise InputError(f"{name}: there is no column {quoted(asked)}. {_listing(headers)}{advice}")
 
 
 def _renaming_advice(need: Sequence[str], unused: Sequence[str]) -> str:
