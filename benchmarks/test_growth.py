@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 
 import knapcheck
-from benchmarks.harness.cases import Arrays
+from benchmarks.harness.arrays import Arrays
 from benchmarks.harness.children import peak_memory
 from knapcert.cli.main import run
 from knapcert.loading import read_problem

@@ -5,7 +5,7 @@ import pytest
 
 import knapcert
 import knapcheck
-from benchmarks.harness.cases import Arrays
+from benchmarks.harness.arrays import Arrays
 from benchmarks.harness.children import in_child
 from benchmarks.harness.peers import PEERS, is_whole
 from knapcert.files.linear.compact import compact_model

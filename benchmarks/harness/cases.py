@@ -7,45 +7,9 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import knapcert
+from benchmarks.harness.arrays import Arrays
 from knapcert.generators.families import Family
-from knapcert.model.column import Column
-
-
-@dataclass(frozen=True)
-class Arrays:
-    """A problem as a user's raw arrays."""
-
-    arguments: dict[str, Any]
-
-    @classmethod
-    def of(cls, problem: knapcert.Problem) -> "Arrays":
-        table = problem.table
-        columns = {name: _raw(getattr(table, name)) for name in ("value", "weight", "deviation")}
-        if table.lists_items:
-            shaped = columns
-        elif np.ptp(table.sizes) == 0:
-            shaped = {name: column.reshape(len(table.sizes), -1) for name, column in columns.items()}
-        else:
-            shaped = columns | {"group": np.repeat(np.arange(len(table.sizes)), table.sizes)}
-        settings = ("capacity", "gamma", "at_most_one", "minimize", "at_least", "uncertain")
-        return cls(shaped | {name: getattr(problem, name) for name in settings})
-
-    def problem(self) -> knapcert.Problem:
-        """A new problem, validated again, of which the solver has cached nothing."""
-        return knapcert.Problem.from_arrays(**self.arguments)
-
-    def bound(self, **options: Any) -> knapcert.Bound:
-        return knapcert.bound(self.problem(), **options)
-
-    def solve(self, **options: Any) -> knapcert.Result:
-        return knapcert.solve(self.problem(), **options)
-
-
-def _raw(column: Column) -> np.ndarray:
-    return column.doubles if column.spellings is None else column.spellings
 
 
 @dataclass(frozen=True, kw_only=True)
