@@ -26,8 +26,10 @@ class Loaded:
     content: bytes
 
 
-def load(source: Source) -> Loaded:
+def load(source: Source | Loaded) -> Loaded:
     """Read `source`, which is a path, "-" for standard input, or an open file. Gzip is known by its content."""
+    if isinstance(source, Loaded):
+        return source
     name = _name(source)
     try:
         content = _read(source, name)
