@@ -1,6 +1,7 @@
 import io
 import shlex
 from fractions import Fraction
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 import knapcert
 from knapcert.cli.main import run
 from knapcert.generators.families import PAPER_FAMILIES, portfolio
+from knapcert.generators.names import StandardClass
 from knapcert.loading import read_problem
 
 FAMILIES = [*PAPER_FAMILIES, "irregular", "pricing"]
@@ -78,6 +80,9 @@ def test_a_portfolio_is_a_set_of_price_menus():
         ({"groups": 10**8}, "exceed the limit"),
         ({"seed": -1}, "seed: '-1' is not a whole number from 0"),
         ({"gamma": -1}, "gamma: '-1' is negative"),
+        ({"scale": 100}, "scale: the family near_tie has none"),
+        ({"family": "binary_weak", "scale": 9}, "scale: '9' is not a whole number from 10"),
+        ({"family": "binary_weak", "options": 3}, "options: the class binary_weak has items"),
     ],
 )
 def test_bad_arguments(arguments, message):
@@ -115,3 +120,27 @@ def test_a_bad_command_leaves_the_file_alone(words, message, tmp_path, capsys):
     assert run(["generate", "near_tie", *words, "-o", str(path)]) == 2
     assert message in capsys.readouterr().err
     assert path.read_text() == "kept"
+
+
+@pytest.mark.parametrize("name", get_args(StandardClass))
+def test_a_standard_class_reads_back_as_advised(name, capsys):
+    assert run(["generate", name, "--groups", "12", "--scale", "500", "--seed", "3"]) == 0
+    printed = capsys.readouterr()
+    read = read_as_advised(printed.err, io.BytesIO(printed.out.encode()))
+    made = knapcert.generate(name, groups=12, scale=500, seed=3)
+    assert (numbers(read), read.at_most_one, read.uncertain) == (numbers(made), made.at_most_one, made.uncertain)
+    assert numbers(made) != numbers(knapcert.generate(name, groups=12, scale=500, seed=4))
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "optimum"),
+    [
+        ("binary_uncorrelated", {"groups": 1000}, 412756),
+        ("choice_zigzag", {"groups": 100}, 67520),
+        ("monaci_weak", {"groups": 5000, "scale": 100}, 169),
+        ("gersing_proportional", {"groups": 100}, 177766),
+        ("everyday_cents_rate", {"groups": 200}, Fraction(34977, 50)),
+    ],
+)
+def test_the_classes_have_the_optima_that_other_solvers_found(name, arguments, optimum):
+    assert knapcert.solve(knapcert.generate(name, seed=1, **arguments)).value == optimum

@@ -2,12 +2,13 @@
 
 import shlex
 from itertools import chain, islice
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from knapcert.cli.console import note, show
 from knapcert.cli.paths import check_outputs
+from knapcert.generators.names import Family
 from knapcert.support.errors import InputError
 
 _LINES_AT_ONCE = 10_000
@@ -15,8 +16,12 @@ _LINES_AT_ONCE = 10_000
 
 def command(
     family: Annotated[
-        Literal["dense_frontier", "correlated_risk", "near_tie", "many_breakpoints", "irregular", "pricing"],
-        typer.Argument(metavar="FAMILY", help="The first four are those of arXiv:2608.08861."),
+        Family,
+        typer.Argument(
+            metavar="FAMILY",
+            help="dense_frontier, correlated_risk, near_tie or many_breakpoints, of arXiv:2608.08861; irregular; "
+            "pricing; or a standard class, such as binary_strong, choice_weak or everyday_cents.",
+        ),
     ],
     *,
     groups: Annotated[int, typer.Option(metavar="COUNT", help="How many groups.")],
@@ -31,6 +36,9 @@ def command(
         ),
     ] = None,
     seed: Annotated[int, typer.Option(metavar="NUMBER", help="The same seed gives the same table.")] = 0,
+    scale: Annotated[
+        int | None, typer.Option(metavar="NUMBER", help="For a standard class: the range of its numbers.")
+    ] = None,
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="FILE", help="A CSV or xlsx file; - for standard output.")
     ] = "-",
@@ -46,13 +54,14 @@ def command(
     if menus and family != "pricing":
         raise InputError("--menus goes with the family pricing")
     check_outputs({"--output": None if output == "-" else output})
-    problem = generate(family, groups=groups, options=options, gamma=gamma, seed=seed)
+    problem = generate(family, groups=groups, options=options, gamma=gamma, seed=seed, scale=scale)
     if menus:
         columns = menu_columns(portfolio(groups=groups, options=options, seed=seed))
         verb, model = "price", f"--target-ratio {exact_text(TARGET_RATIO)}"
     else:
         columns = table_columns(problem.table)
         verb, model = "solve", f"--capacity {exact_text(problem.capacity)}"
+        model += " --uncertain value" if problem.uncertain == "value" else ""
 
     rows = zip(*columns.values(), strict=True)
     if output == "-":

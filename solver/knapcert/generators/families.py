@@ -7,10 +7,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal, get_args
+from typing import get_args
 
 import numpy as np
 
+from knapcert.generators.classes import SERIES, Design
+from knapcert.generators.names import Family, StandardClass
 from knapcert.model.column import Column, Doubles, Indices
 from knapcert.model.numbers import Number, exact_text, non_negative
 from knapcert.model.problem import Problem
@@ -18,13 +20,12 @@ from knapcert.model.table import Table
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
-Family = Literal["dense_frontier", "correlated_risk", "near_tie", "many_breakpoints", "irregular", "pricing"]
-
 # The revenue that a pricing portfolio must keep, as a share of the same sales at reference prices.
 TARGET_RATIO = Fraction(97, 100)
 
 _MOST_ROWS = 10**8
 _MOST_OPTIONS = 10**5
+_SMALLEST_SCALE, _LARGEST_SCALE = 10, 10**9
 _LARGEST_SEED = 2**32 - 1
 _DEFAULT_OPTIONS = {"irregular": 10, "pricing": 12}
 _PAPER_OPTIONS = 6
@@ -59,9 +60,15 @@ class Portfolio:
 
 
 def generate(
-    family: Family, *, groups: int, options: int | None = None, gamma: Number | None = None, seed: int = 0
+    family: Family,
+    *,
+    groups: int,
+    options: int | None = None,
+    gamma: Number | None = None,
+    seed: int = 0,
+    scale: int | None = None,
 ) -> Problem:
-    """A made-up problem with capacity 0. The same arguments give the same problem.
+    """A made-up problem. The same arguments give the same problem.
 
     `dense_frontier`, `correlated_risk`, `near_tie` and `many_breakpoints` are the families of arXiv:2608.08861, with
     its author's instance for each seed, and 6 `options` in each group by default. `pricing` is a portfolio with 12
@@ -69,9 +76,16 @@ def generate(
 
     `irregular` has 2 to `options` (by default 10) options in a group, signed values, repeated and nearly repeated
     deviations, and by default a random whole `gamma` from 0 to `groups`. It may be infeasible.
+
+    Those six have the capacity 0. The standard classes, such as `binary_strong`, have their own, and numbers up to
+    about `scale`. docs/one-budget.md lists them.
     """
     if family not in get_args(Family):
         raise InputError(f"family: {quoted(family)} is not one of {', '.join(get_args(Family))}")
+    if family in get_args(StandardClass):
+        return _of_class(family, groups, options, gamma, seed, scale)
+    if scale is not None:
+        raise InputError(f"scale: the family {family} has none; the standard classes, such as binary_strong, do")
     groups, options, seed = _validated(family, groups, options, seed)
     budget = Fraction(math.isqrt(groups)) if gamma is None else non_negative(gamma, "gamma")
     if family == "pricing":
@@ -84,6 +98,25 @@ def generate(
         random = _random(family, groups, options, exact_text(budget), seed)
         table = _paper_table(random, family, groups, options, seed)
     return Problem(table=table, capacity=Fraction(0), gamma=budget)
+
+
+def _of_class(
+    name: str, groups: int, options: int | None, gamma: Number | None, seed: int, scale: int | None
+) -> Problem:
+    series_name, kind = name.split("_", 1)
+    series = SERIES[series_name]
+    has_menus = series_name == "choice" or kind in ("identical", "huge_group")
+    if options is not None and not has_menus:
+        raise InputError(f"options: the class {name} has items to take or leave, and no options to count")
+    options = series.options if options is None else options
+    if kind == "huge_group":
+        groups, _, seed = _validated(name, groups, 10, seed)
+        options = _whole("options", options, 2, _MOST_ROWS)
+    else:
+        groups, options, seed = _validated(name, groups, options, seed)
+    scale = series.scale if scale is None else _whole("scale", scale, _SMALLEST_SCALE, _LARGEST_SCALE)
+    budget = None if gamma is None else non_negative(gamma, "gamma")
+    return series.make(Design(kind, groups, options, scale, budget, seed))
 
 
 def portfolio(*, groups: int, options: int | None = None, seed: int = 0) -> Portfolio:
@@ -109,9 +142,9 @@ def portfolio(*, groups: int, options: int | None = None, seed: int = 0) -> Port
 
 def table_columns(table: Table) -> dict[str, list[float]]:
     """A generated table as the columns of a file. Each float stands for its shortest decimal."""
-    return {
-        "group": np.repeat(np.arange(len(table.groups)), table.sizes).tolist(),
-        "option": table.positions().tolist(),
+    groups = np.repeat(np.arange(len(table.groups)), table.sizes).tolist()
+    labels = {"option": groups} if table.lists_items else {"group": groups, "option": table.positions().tolist()}
+    return labels | {
         "value": table.value.doubles.tolist(),
         "weight": table.weight.doubles.tolist(),
         "deviation": table.deviation.doubles.tolist(),
