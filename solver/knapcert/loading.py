@@ -1,68 +1,82 @@
 """A problem from a file of any kind."""
 
+from collections.abc import Collection, Mapping
 from typing import Any
 
+from knapcert.files.constraints.gathering import SETTING_NAMES, settings_of
+from knapcert.files.instances.reading import read_instance
 from knapcert.files.linear.suffixes import model_format
-from knapcert.files.sources import Source
-from knapcert.files.tables.reading import read_table
-from knapcert.model.numbers import Number
+from knapcert.files.sources import Source, load
+from knapcert.files.tables.options import READING_NAMES, Reading
+from knapcert.files.tables.reading import table_problem
 from knapcert.model.problem import Problem
 from knapcert.support.errors import InputError
+from knapcert.support.options import option
 
-_READING = ("columns", "sheet", "encoding", "delimiter", "decimal")
-_SENSES = ("at_most_one", "minimize", "at_least")
+_RULES = ("constraints", "force", "forbid")
+_OF_TABLE = (*SETTING_NAMES, *READING_NAMES)
+_OF_INSTANCE = (*SETTING_NAMES, "encoding", "instance")
+_OF_MODEL = ("deviations", "capacity", "gamma", "uncertain", "encoding", "maximize", "minimize", *_RULES)
+_STATED_BY_MODEL = ("at_most_one", "at_least")
+_OF_PRICES = ("target_ratio", "band")
 
 
-def read_problem(
-    source: Source,
-    *,
-    deviations: Source | None = None,
-    target_ratio: Number | None = None,
-    band: Number | None = None,
-    **options: Any,
-) -> Problem:
-    """Read price menus if there is a `target_ratio`, a model if the file's name ends in .mps or .lp, or else a table.
+def read_problem(source: Source, **options: Any) -> Problem:
+    """Read price menus if there is a `target_ratio`, a model if the name ends in .mps or .lp, a benchmark instance if
+    the content is one, or else a table.
 
-    `options` are those of `read_table`. One that makes no sense for the kind of file is refused, never ignored.
+    `options` are those of the readers. One that makes no sense for the kind of file is refused, never ignored.
     """
-    given = {name: option for name, option in options.items() if option is not None and option is not False}
+    given = {name: value for name, value in options.items() if value is not None and value is not False}
     if given.get("uncertain") == "weight":
         del given["uncertain"]
-    if deviations is not None:
-        given["deviations"] = deviations
-    if target_ratio is not None:
-        from knapcert.pricing.menus import read_menus
-
-        _refuse_others(given, ("gamma", *_READING), "price menus")
-        if "gamma" not in given:
-            raise InputError("--gamma is required with --target-ratio: how many demands may deviate at once?")
-        return read_menus(source, target_ratio=target_ratio, band=band, **given).problem
-    if band is not None:
-        raise InputError("--band is for price menus, and needs --target-ratio")
+    if "target_ratio" in given:
+        return _read_menus(source, given)
+    for name in given.keys() & _OF_PRICES:
+        raise InputError(f"{option(name)} is for price menus, and needs {option('target_ratio')}")
     if model_format(source) is not None:
         return _read_model(source, given)
-    if deviations is not None:
-        raise InputError("--deviations is for a file whose name ends in .mps or .lp; a table has a deviation column")
-    return read_table(source, **given)
+    if "deviations" in given:
+        raise InputError(
+            f"{option('deviations')} is for a file whose name ends in .mps or .lp; a table has a deviation column"
+        )
+    if given.pop("maximize", False) and "minimize" in given:
+        raise InputError(f"{option('maximize')} contradicts {option('minimize')}")
+    settings, loaded = settings_of(**_among(given, SETTING_NAMES)), load(source)
+    if (problem := read_instance(loaded, settings, **_among(given, ("encoding", "instance")))) is not None:
+        _refuse_others(given, _OF_INSTANCE, "a benchmark instance")
+        return problem
+    _refuse_others(given, _OF_TABLE, "a table")
+    return table_problem(loaded, settings, Reading(**_among(given, READING_NAMES)))
+
+
+def _read_menus(source: Source, given: dict[str, Any]) -> Problem:
+    from knapcert.pricing.menus import read_menus
+
+    _refuse_others(given, ("gamma", *_OF_PRICES, *READING_NAMES), "price menus")
+    if "gamma" not in given:
+        raise InputError(
+            f"{option('gamma')} is required with {option('target_ratio')}: how many demands may deviate at once?"
+        )
+    return read_menus(source, **given).problem
 
 
 def _read_model(source: Source, given: dict[str, Any]) -> Problem:
     from knapcert.files.linear.reading import read_model
 
-    _refuse_others(given, ("deviations", "capacity", "gamma", "uncertain", "encoding", *_SENSES), "a model file")
-    claimed = [name for name in _SENSES if given.pop(name, False)]
-    problem = read_model(source, **given)
-    for name in claimed:
+    _refuse_others(given, (*_OF_MODEL, *_STATED_BY_MODEL), "a model file")
+    problem = read_model(source, **_among(given, _OF_MODEL))
+    for name in _among(given, _STATED_BY_MODEL):
         if not getattr(problem, name):
-            raise InputError(f"{_flag(name)} contradicts the model file, which states its own objective and rows")
+            raise InputError(f"{option(name)} contradicts the model file, which states its own rows")
     return problem
 
 
-def _refuse_others(given: dict[str, Any], allowed: tuple[str, ...], kind: str) -> None:
+def _among(given: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    return {name: value for name, value in given.items() if name in names}
+
+
+def _refuse_others(given: Mapping[str, Any], allowed: Collection[str], kind: str) -> None:
     for name in given:
         if name not in allowed:
-            raise InputError(f"{_flag(name)} does not apply to {kind}")
-
-
-def _flag(name: str) -> str:
-    return "--column" if name == "columns" else "--" + name.replace("_", "-")
+            raise InputError(f"{option(name)} does not apply to {kind}")

@@ -44,7 +44,7 @@ def command(
     from knapcert.model.figures import counted
 
     export_format(output)
-    check_outputs({"--output": output, "--names": names}, inputs=[table, model.deviations])
+    check_outputs({"--output": output, "--names": names}, inputs=[table, *model.files])
     if names is not None:
         check_table_path(names)
     with Activity("Reading") as activity:

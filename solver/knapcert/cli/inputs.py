@@ -4,16 +4,29 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from knapcert.cli.options.model import ModelOptions
+from knapcert.cli.options.model import ModelOptions, RuleOptions
 from knapcert.cli.options.prices import PriceOptions
 from knapcert.cli.options.reader import ReaderOptions
 from knapcert.cli.options.search import SearchOptions
+from knapcert.files.constraints.reading import read_rules
 from knapcert.loading import read_problem
-from knapcert.model.numbers import exact, nearest_double, non_negative
+from knapcert.model.numbers import exact, exact_gamma, nearest_double, non_negative
 from knapcert.model.problem import Problem
+from knapcert.model.rules.sentences import read_sentence
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
+_PASSED_ON = (
+    "at_most_one",
+    "picks",
+    "copies",
+    "minimize",
+    "maximize",
+    "at_least",
+    "uncertain",
+    "deviations",
+    "instance",
+)
 _SIZE = re.compile(r"([0-9]{1,15}(?:\.[0-9]{1,15})?) *(?:([KMGT])(iB|B|)|B)", re.IGNORECASE)
 
 
@@ -29,34 +42,25 @@ def problem_arguments(model: ModelOptions, reader: ReaderOptions, prices: PriceO
     prices = prices or PriceOptions()
     return {
         "capacity": None if model.capacity is None else exact(model.capacity, "--capacity"),
-        "gamma": _optional_amount(model.gamma, "--gamma"),
-        "at_most_one": model.at_most_one,
-        "minimize": model.minimize,
-        "at_least": model.at_least,
-        "uncertain": model.uncertain,
-        "deviations": model.deviations,
+        "gamma": None if model.gamma is None else exact_gamma(model.gamma, "--gamma"),
+        **{name: getattr(model, name) for name in _PASSED_ON},
+        **rule_arguments(model),
         "target_ratio": _optional_amount(prices.target_ratio, "--target-ratio"),
         "band": band_share(prices.band),
         **reader_arguments(reader),
     }
 
 
+def rule_arguments(rules: RuleOptions) -> dict[str, Any]:
+    """The keyword arguments `constraints`, `force` and `forbid` of any reader."""
+    files = [rule for path in rules.constraints or () for rule in read_rules(path)]
+    texts = [read_sentence(text, place=f"--subject-to {quoted(text)}") for text in rules.subject_to or ()]
+    return {"constraints": files + texts or None, "force": rules.force or None, "forbid": rules.forbid or None}
+
+
 def reader_arguments(reader: ReaderOptions) -> dict[str, Any]:
     """The keyword arguments of any table reader."""
-    columns: dict[str, str] = {}
-    for pair in reader.column or ():
-        ours, sign, theirs = (part.strip() for part in pair.partition("="))
-        if not ours or not sign:
-            raise InputError(f"--column: {quoted(pair)} is not of the form OURS=THEIRS, such as value=Profit")
-        if columns.setdefault(ours.lower(), theirs) != theirs:
-            raise InputError(f"--column: {quoted(ours)} is given twice")
-    return {
-        "columns": columns or None,
-        "sheet": reader.sheet,
-        "encoding": reader.encoding,
-        "delimiter": reader.delimiter,
-        "decimal": reader.decimal,
-    }
+    return reader.reading().given()
 
 
 def search_arguments(search: SearchOptions) -> dict[str, Any]:

@@ -1,12 +1,14 @@
 """From arrays and lists of any shape that users pass to a table."""
 
 from collections.abc import Iterable, Mapping, Set
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from knapcert.model.column import Column, Indices
+from knapcert.model.frames import aligned, axes_of, unwidened
 from knapcert.model.table import Table
 from knapcert.support.errors import CellError, InputError
 from knapcert.support.text import quoted
@@ -31,7 +33,13 @@ class Flat(NamedTuple):
 
 def table_from_arrays(arrays: Mapping[str, Entries | None], *, needs_weight: bool = True) -> Table:
     """Build a table from `value`, `weight` or `margin`, `deviation`, `group` and `option`; None means absent."""
-    flat = {name: flatten(name, array) for name, array in arrays.items() if array is not None}
+    axes = axes_of(arrays.get("value"))
+    flat = {name: flatten(name, aligned(name, array, axes)) for name, array in arrays.items() if array is not None}
+    table = _table(flat, needs_weight=needs_weight)
+    return table if axes is None else replace(table, source_index=axes)
+
+
+def _table(flat: Mapping[str, Flat], *, needs_weight: bool) -> Table:
     has_weight = "weight" in flat or "margin" in flat
     if "value" not in flat or ("weight" in flat and "margin" in flat) or (needs_weight and not has_weight):
         raise InputError("give value, and exactly one of weight and margin")
@@ -75,7 +83,7 @@ def flatten(name: str, array: Any) -> Flat:
     if hasattr(array, "__array__"):
         if hasattr(array, "recordmask") and np.ma.is_masked(array):
             raise InputError(f"{name} has masked entries; leave them out, and pass flat arrays with group=")
-        array = np.asarray(array)
+        array = unwidened(array)
         if array.ndim not in (1, 2):
             raise InputError(f"{name} has {array.ndim} dimensions; it must be flat or of shape (n, m)")
         if array.ndim == 2:

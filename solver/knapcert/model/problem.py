@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -10,12 +11,24 @@ from typing import Any
 import numpy as np
 
 from knapcert.model.arrays import Entries, table_from_arrays
+from knapcert.model.attaching import Arrays, limits_with_arrays, row_numbers
 from knapcert.model.column import Column
-from knapcert.model.numbers import Number, exact, non_negative, short_text
+from knapcert.model.figures import counted
+from knapcert.model.named_columns import Columns
+from knapcert.model.numbers import Number, exact, exact_gamma, short_text
+from knapcert.model.origin import Origin
+from knapcert.model.rules.expanding import expanded
+from knapcert.model.rules.limits import limits_with
+from knapcert.model.rules.options import option_rules
+from knapcert.model.rules.scope import Scope
+from knapcert.model.rules.sentences import read_sentence
+from knapcert.model.rules.stated import Copies, PickCount, PickCounts, PickList, Rule
 from knapcert.model.settings import Settings, Uncertain
 from knapcert.model.sums import Budget, Limit, Objective
 from knapcert.model.table import Table
+from knapcert.support.doubts import warn
 from knapcert.support.errors import InputError
+from knapcert.support.options import in_user_terms, option
 from knapcert.support.text import quoted
 
 
@@ -32,6 +45,8 @@ class Problem:
     # The budget, if there is one, comes first.
     constraints: tuple[Limit, ...]
     at_most_one: bool
+    # What a reader made of its file.
+    origin: Origin | None
 
     def __init__(
         self,
@@ -45,10 +60,12 @@ class Problem:
         uncertain: Uncertain | None = None,
         objective: Objective | None = None,
         constraints: tuple[Limit, ...] = (),
+        origin: Origin | None = None,
     ) -> None:
         """The views from `capacity` to `uncertain`, where given, restate the objective and the budget."""
         objective = objective or Objective(terms=table.value)
-        vars(self).update(table=table, objective=objective, constraints=constraints, at_most_one=at_most_one)
+        vars(self).update(table=table, objective=objective, constraints=constraints)
+        vars(self).update(at_most_one=at_most_one, origin=origin)
         if (capacity, gamma, minimize, at_least, uncertain) == (None,) * 5:
             return
         self._restate(
@@ -147,6 +164,7 @@ class Problem:
             minimize=self.minimize,
             at_least=limit.at_most is None,
             uncertain="value" if on_value else "weight",
+            origin=self.origin,
         )
 
     @classmethod
@@ -165,6 +183,8 @@ class Problem:
         minimize: bool = False,
         at_least: bool = False,
         uncertain: Uncertain = "weight",
+        picks: PickCounts | None = None,
+        copies: int | Entries | None = None,
     ) -> Problem:
         """Build a problem from arrays or lists of one shape.
 
@@ -174,35 +194,90 @@ class Problem:
 
         Text means the decimal or ratio as written; an integer, `Decimal` or `Fraction` means itself; a float means
         its shortest decimal. `margin` stands for minus `weight`, and makes the capacity 0 by default. `gamma` is
-        required where a deviation is not 0.
+        required where a deviation is not 0. Without `weight` and `capacity`, only `subject_to` limits the plan.
+
+        `picks` is the number of picks from each group, a pair of the least and the most, or `{group: either}`.
+        `copies` is the most copies of each item, or an array of them.
         """
+        arrays = {"value": value, "weight": weight, "margin": margin, "deviation": deviation}
         table = table_from_arrays(
-            {
-                "value": value,
-                "weight": weight,
-                "margin": margin,
-                "deviation": deviation,
-                "group": group,
-                "option": option,
-            }
+            {**arrays, "group": group, "option": option}, needs_weight=capacity is not None or at_least
         )
-        if capacity is None and margin is None:
-            raise InputError("capacity is required")
+        if capacity is None and weight is not None:
+            raise InputError("capacity is required with weight; to limit weight in another way, pass it to subject_to")
         if gamma is None and table.deviation.doubles.any():
             raise InputError("gamma is required where there are deviations: how many picks may deviate at once?")
+        columns = Columns()
+        if isinstance(copies, Iterable):
+            columns, copies = Columns(numbers={"copies": row_numbers("copies", copies, table)}), "copies"
         settings = Settings(
-            capacity=capacity,
+            capacity=0 if capacity is None and margin is not None else capacity,
             gamma=gamma,
             at_most_one=at_most_one,
             minimize=minimize,
             at_least=at_least,
             uncertain=uncertain,
+            constraints=tuple(option_rules(picks=picks, copies=copies)),
         )
-        return problem_of(table, settings)
+        return problem_of(table, settings, columns=columns)
+
+    def subject_to(
+        self,
+        terms: Any = None,
+        *,
+        at_most: Any = None,
+        at_least: Any = None,
+        exactly: Any = None,
+        deviation: Any = None,
+        gamma: Any = None,
+        where: Entries | None = None,
+        per: Entries | None = None,
+        name: str | None = None,
+        force: PickList | None = None,
+        forbid: PickList | None = None,
+    ) -> Problem:
+        """A new problem, in which the picks' total of `terms`, or their count if there are none, is also limited.
+
+        Arrays have the shape and order of those given to `from_arrays`. With `deviation`, the limits hold when any
+        `gamma` of the picks deviate. `where` marks the options that count. `per` labels them, and makes one
+        constraint for each label; a limit may then be `{label: number}`.
+
+        `terms` may also be a matrix, sparse or dense, with a row for each constraint and a column for each option,
+        or SciPy's `LinearConstraint`. Or it may be a rule that names no further column, such as `Requires`, a line
+        of text as for `--subject-to`, or a list of those. `force` and `forbid` take `{group: option}`.
+        """
+        arrays = Arrays(
+            terms=terms,
+            at_most=at_most,
+            at_least=at_least,
+            exactly=exactly,
+            deviation=deviation,
+            gamma=gamma,
+            where=where,
+            per=per,
+            name=name,
+        )
+        rules = option_rules(force=force, forbid=forbid)
+        has_keywords = any(given is not None for key, given in vars(arrays).items() if key != "terms")
+        stated = terms if isinstance(terms, list | tuple) else [] if terms is None else [terms]
+        limits = self.constraints
+        if not has_keywords and (stated or rules) and all(isinstance(each, Rule | str) for each in stated):
+            rules = [*map(_rule, stated), *rules]
+        elif isinstance(terms, Rule | str):
+            raise InputError(f"{quoted(terms)} is not an array. A rule holds its own limits, so pass it alone")
+        else:
+            limits = limits_with_arrays(limits, arrays, self.table)
+        return with_rules(self._with(constraints=limits), rules)
 
     def with_gamma(self, gamma: Number) -> Problem:
-        """The same problem under another Γ."""
-        return self._with(gamma=non_negative(gamma, "gamma"))
+        """The same problem under another Γ. Each further constraint keeps its own."""
+        return self._with(gamma=exact_gamma(gamma, "gamma"))
+
+    def with_capacity(self, capacity: Number) -> Problem:
+        """The same problem under another capacity."""
+        if self.budget is None:
+            raise InputError("this problem has no capacity to replace")
+        return self._with(capacity=exact(capacity, "capacity"))
 
     def _with(self, **changes: Any) -> Problem:
         """A copy with other fields or other views."""
@@ -210,21 +285,62 @@ class Problem:
 
     def __repr__(self) -> str:
         variants = [f", {name}=True" for name in ("at_most_one", "minimize", "at_least") if getattr(self, name)]
-        return (
-            f"Problem({len(self.table.groups)} groups, {len(self.table.value)} options, "
-            f"capacity={short_text(self.capacity)}, gamma={short_text(self.gamma)}, "
-            f"uncertain={self.uncertain!r}{''.join(variants)})"
-        )
+        parts = [f"{len(self.table.groups)} groups", f"{len(self.table.value)} options"]
+        if self.budget is not None:
+            parts.append(f"capacity={short_text(self.capacity)}")
+        if self.further_constraints:
+            parts.append(counted(len(self.further_constraints), "further constraint" if self.budget else "constraint"))
+        if self.budget is not None or self.uncertain == "value":
+            parts += [f"gamma={short_text(self.gamma)}", f"uncertain={self.uncertain!r}"]
+        return f"Problem({', '.join(parts)}{''.join(variants)})"
 
 
-def problem_of(table: Table, settings: Settings) -> Problem:
-    """A problem from a user's settings, where None means 0."""
-    return Problem(
+def _rule(stated: Rule | str) -> Rule:
+    return stated if isinstance(stated, Rule) else read_sentence(stated, place=f"the constraint {quoted(stated)}")
+
+
+def problem_of(
+    table: Table, settings: Settings, *, columns: Columns | None = None, origin: Origin | None = None
+) -> Problem:
+    """The problem that a user's settings make of a table. `columns` are the further ones, in the table's order."""
+    columns = columns or Columns()
+    gamma = exact_gamma(0 if settings.gamma is None else settings.gamma, option("gamma"))
+    _check_deviations_apply(table, settings, gamma)
+    table, at_most_one, counts = expanded(table, settings.constraints, columns, at_most_one=bool(settings.at_most_one))
+    problem = Problem(
         table=table,
-        capacity=exact(0 if settings.capacity is None else settings.capacity, "capacity"),
-        gamma=non_negative(0 if settings.gamma is None else settings.gamma, "gamma"),
-        at_most_one=bool(settings.at_most_one) or table.lists_items,
+        capacity=None if settings.capacity is None else exact(settings.capacity, option("capacity")),
+        gamma=gamma,
+        at_most_one=at_most_one,
         minimize=bool(settings.minimize),
         at_least=bool(settings.at_least),
         uncertain=settings.uncertain,
+        constraints=counts,
+        origin=origin,
     )
+    rules = [rule for rule in settings.constraints if not isinstance(rule, PickCount | Copies)]
+    return with_rules(problem, rules, columns)
+
+
+def with_rules(problem: Problem, rules: Sequence[Rule], columns: Columns | None = None) -> Problem:
+    """`problem` with the limits of `rules`. `columns` are the further ones, in the order of the user's table."""
+    if not rules:
+        return problem
+    scope = Scope(problem.table, columns or Columns(), at_most_one=problem.at_most_one)
+    return problem._with(constraints=limits_with(problem.constraints, rules, scope))
+
+
+def _check_deviations_apply(table: Table, settings: Settings, gamma: Fraction) -> None:
+    """Without a capacity or an uncertain value, neither Γ nor the table's deviations would protect anything."""
+    if settings.uses_table_deviations:
+        return
+    own = in_user_terms(
+        command_line="end the constraint with 'deviation COLUMN gamma NUMBER'",
+        python="give the constraint its own deviation and gamma",
+    )
+    advice = f"To protect a constraint, {own}; to protect the value, give {option('uncertain', 'value')}"
+    if gamma:
+        raise InputError(f"{option('gamma')} protects the capacity, and there is none. {advice}")
+    is_protected = any(getattr(rule, "deviation", None) for rule in settings.constraints)
+    if settings.gamma is None and table.deviation.doubles.any() and not is_protected:
+        warn(f"the deviations are not used, so the plan is not protected. {advice}; or give {option('gamma', 0)}")

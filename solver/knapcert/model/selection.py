@@ -10,6 +10,8 @@ import numpy as np
 
 from knapcert.model.column import Indices
 from knapcert.model.problem import Problem
+from knapcert.model.rules.labels import LabelIndex
+from knapcert.model.rules.stated import listed_labels
 from knapcert.model.table import Table
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
@@ -18,7 +20,10 @@ SelectionLike = Mapping[Any, Any] | Iterable[int | None]
 
 
 class Selection(Mapping[Hashable, Hashable]):
-    """A read-only `{group: option}`. A group with no pick is absent."""
+    """A read-only `{group: option}`. A group with no pick is absent.
+
+    A group that allows several picks has a tuple of options. An item that allows copies has their number.
+    """
 
     def __init__(self, table: Table, positions: Indices) -> None:
         self.table = table
@@ -27,7 +32,11 @@ class Selection(Mapping[Hashable, Hashable]):
 
     @cached_property
     def picked_groups(self) -> Indices:
-        return np.flatnonzero(self.positions < self.table.sizes)
+        table = self.table
+        groups = np.flatnonzero(self.positions < table.sizes)
+        if table.expansion is None:
+            return groups
+        return table.groups_of(table.without_fillers(table.starts[groups] + self.positions[groups]))
 
     @cached_property
     def rows(self) -> Indices:
@@ -40,12 +49,17 @@ class Selection(Mapping[Hashable, Hashable]):
         return self.rows if self.table.source_rows is None else self.table.source_rows[self.rows]
 
     @cached_property
+    def pairs(self) -> list[tuple[Hashable, Hashable]]:
+        """The group and the option of each pick."""
+        return self.table.picks_of(self.rows)
+
+    @cached_property
     def _labels(self) -> dict[Hashable, Hashable]:
-        table = self.table
-        groups = [table.groups[group] for group in self.picked_groups.tolist()]
-        if table.options is None:
-            return dict(zip(groups, self.positions[self.picked_groups].tolist(), strict=True))
-        return dict(zip(groups, [table.options[row] for row in self.rows.tolist()], strict=True))
+        split = frozenset() if self.table.expansion is None else self.table.expansion.split_groups
+        labels: dict[Hashable, Any] = {}
+        for group, option in self.pairs:
+            labels[group] = (*labels.get(group, ()), option) if group in split else option
+        return labels
 
     def __getitem__(self, group: Hashable) -> Hashable:
         return self._labels[group]
@@ -54,7 +68,7 @@ class Selection(Mapping[Hashable, Hashable]):
         return iter(self._labels)
 
     def __len__(self) -> int:
-        return len(self.rows)
+        return len(self.rows if self.table.expansion is None else self._labels)
 
     def __repr__(self) -> str:
         return repr(self._labels)
@@ -75,19 +89,41 @@ def as_selection(problem: Problem, picks: SelectionLike, name: str) -> Selection
 
 
 def _positions_of_labels(table: Table, picks: Mapping[Any, Any], name: str) -> Indices:
+    pairs = [(group, option) for group, options in picks.items() for option in _options(table, options)]
+    return positions_of_pairs(table, pairs, name)
+
+
+def _options(table: Table, given: object) -> list[Any]:
+    may_be_several = table.expansion is not None and table.expansion.split_groups
+    return (listed_labels(given) or [None]) if may_be_several else [given]
+
+
+def positions_of_pairs(table: Table, pairs: Iterable[tuple[Any, Any]], name: str) -> Indices:
+    """The positions for picks in the user's terms. An option of None, or 0 copies, is no pick."""
     # Labels are matched as text, so that a selection read back from JSON fits a problem with numbered groups.
-    numbers = {str(label): group for group, label in enumerate(table.groups)}
-    options = list(map(str, table.option_labels()))
-    positions = table.sizes
-    for label, option in picks.items():
-        group = numbers.get(str(label))
-        if group is None:
-            raise InputError(f"{name}: there is no group {quoted(label)}")
-        offered = options[table.starts[group] : table.starts[group + 1]]
-        if option is not None:
-            if str(option) not in offered:
-                raise InputError(f"{name}: the group {quoted(label)} has no option {quoted(option)}")
-            positions[group] = offered.index(str(option))
+    groups, options = LabelIndex(table.row_groups()), list(map(str, table.option_labels()))
+    has_copies = table.expansion is not None and table.expansion.given.lists_items
+    rows = []
+    for label, option in pairs:
+        offered = table.without_fillers(groups.rows_of(groups.code(label, f"{name}: there is no group"))).tolist()
+        if option is None or (has_copies and str(option) == "0"):
+            continue
+        labels = [options[row] for row in offered]
+        missing = f"{name}: the group {quoted(label)} has no option"
+        rows.append(
+            offered[labels.index(str(option)) if str(option) in labels else LabelIndex(labels).code(option, missing)]
+        )
+    return _positions_of_rows(table, np.unique(np.array(rows, dtype=np.int64)), name)
+
+
+def _positions_of_rows(table: Table, rows: Indices, name: str) -> Indices:
+    positions, groups = table.sizes, table.groups_of(rows)
+    if (repeated := groups[1:] == groups[:-1]).any():
+        raise InputError(f"{name}: the group {quoted(table.groups[int(groups[np.argmax(repeated)])])} has two picks")
+    if table.expansion is not None and not table.expansion.given.lists_items:
+        fillers = np.flatnonzero(table.expansion.copies == 0)
+        positions[table.groups_of(fillers)] -= 1
+    positions[groups] = rows - table.starts[groups]
     return positions
 
 

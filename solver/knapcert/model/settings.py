@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from knapcert.model.named_columns import Needs
 from knapcert.model.numbers import Number
+from knapcert.model.rules.stated import Constraint, Rule
 
 Uncertain = Literal["weight", "value"]
 
@@ -18,3 +20,30 @@ class Settings:
     minimize: bool = False
     at_least: bool = False
     uncertain: Uncertain = "weight"
+    # Every further rule: constraints, links, forced and forbidden picks, and the counts of picks and of copies.
+    constraints: tuple[Rule, ...] = ()
+
+    @property
+    def needs_weight(self) -> bool:
+        """Whether the table must have weights."""
+        return self.capacity is not None or self.at_least or not self.constraints
+
+    @property
+    def needs_capacity(self) -> bool:
+        """Whether a table that has weights must be given a capacity."""
+        return self.at_least or not any(isinstance(rule, Constraint) for rule in self.constraints)
+
+    @property
+    def uses_table_deviations(self) -> bool:
+        """Whether `gamma` and the table's deviations have a sum to apply to."""
+        return self.capacity is not None or self.uncertain == "value"
+
+    @property
+    def needed_columns(self) -> Needs:
+        numbers: dict[str, str] = {}
+        labels: dict[str, str] = {}
+        for rule in self.constraints:
+            for needed, names in ((numbers, rule.number_columns), (labels, rule.label_columns)):
+                for name in filter(None, names):
+                    needed.setdefault(name, rule.mention)
+        return Needs(numbers, labels)

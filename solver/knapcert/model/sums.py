@@ -62,6 +62,8 @@ class Limit(Sum):
     """A plain constraint: a sum with a floor, a ceiling or both, which must hold in the worst case."""
 
     name: str
+    # The name of the user's rule, where it gave several limits, such as one for each label.
+    family: str = ""
     at_least: Fraction | None = None
     at_most: Fraction | None = None
 

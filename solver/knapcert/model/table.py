@@ -2,18 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Container, Hashable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from knapcert.model.column import Column, Indices
+from knapcert.model.numbers import EXACT, from_spelling, spell
 from knapcert.support.errors import CellError, InputError
 from knapcert.support.text import quoted
 
 Labels = Sequence[Hashable]
+
+
+@dataclass(frozen=True, eq=False)
+class Expansion:
+    """How a table stands for the one that the user gave, which allows several picks or several copies."""
+
+    given: Table
+    # For each row, its row of `given`, and how many copies of it. With 0 it is a filler, which stands for no pick.
+    rows: Indices
+    copies: Indices
+    # The given groups that may have several picks.
+    split_groups: frozenset[Hashable] = frozenset()
+
+    def of_numbers(self, column: Column) -> Column:
+        """A column of the given table, with one entry for each row."""
+        return times(column.take(self.rows), self.copies)
+
+
+def times(column: Column, copies: Indices) -> Column:
+    """Each number times its count of copies, exactly."""
+    if column.spellings is None:
+        is_whole = (column.doubles == np.rint(column.doubles)).all()
+        if (copies <= 1).all() or (is_whole and (abs(column.doubles) < 2**52 / np.maximum(copies, 1)).all()):
+            return Column(column.doubles * copies + 0.0)
+    return Column.from_spellings(list(map(_times, column.texts(), copies.tolist())))
+
+
+def _times(text: str, copies: int) -> str:
+    if copies <= 1:
+        return text if copies else "0"
+    return spell(from_spelling(text) * copies if "/" in text else EXACT.multiply(Decimal(text), copies))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +64,9 @@ class Table:
     source_rows: Indices | None = None
     # Whether each row is an item to take or leave.
     lists_items: bool = False
+    # The pandas index of the input, or a list of its axes, by which further Series and frames are matched to it.
+    source_index: Any = None
+    expansion: Expansion | None = None
 
     def __post_init__(self) -> None:
         if not len(self.value):
@@ -81,6 +117,24 @@ class Table:
         labels: Labels = self.positions().tolist() if self.options is None else self.options
         return labels
 
+    def row_groups(self) -> Labels:
+        """The label that the user gave to each row's group."""
+        if self.expansion is not None:
+            given = self.expansion.given
+            return [given.groups[group] for group in given.groups_of(self.expansion.rows).tolist()]
+        return [group for group, size in zip(self.groups, self.sizes.tolist(), strict=True) for _ in range(size)]
+
+    def picks_of(self, rows: Indices) -> list[tuple[Hashable, Hashable]]:
+        """The group and the option of each of `rows`, as the user gave them. For copies, the option is their number."""
+        owner, owned = (self, rows) if self.expansion is None else (self.expansion.given, self.expansion.rows[rows])
+        groups = [owner.groups[group] for group in owner.groups_of(owned).tolist()]
+        if self.options is None:
+            return list(zip(groups, (rows - self.starts[self.groups_of(rows)]).tolist(), strict=True))
+        return list(zip(groups, [self.options[row] for row in rows.tolist()], strict=True))
+
+    def without_fillers(self, rows: Indices) -> Indices:
+        return rows if self.expansion is None else rows[self.expansion.copies[rows] > 0]
+
     def _source_row(self, row: int) -> int:
         return row if self.source_rows is None else int(self.source_rows[row])
 
@@ -93,6 +147,13 @@ class Table:
             if (position := _first_repeat(texts[start:end])) is not None:
                 reason = f"the option {quoted(texts[start + position])} is listed twice in the group {quoted(group)}"
                 raise CellError("option", self._source_row(start + position), reason)
+
+
+def unused(label: str, taken: Container[object]) -> str:
+    """`label`, marked until it is new to `taken`."""
+    while label in taken:
+        label += "'"
+    return label
 
 
 def _first_repeat(texts: list[str]) -> int | None:

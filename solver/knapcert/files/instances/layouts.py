@@ -20,6 +20,8 @@ class Instance:
     group_size: int | None = None
     # None: the items count from 1.
     labels: list[str] | None = None
+    # The name of the file's format.
+    format: str = ""
 
 
 def pairs(stream: Stream) -> list[Instance]:

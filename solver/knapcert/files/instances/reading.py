@@ -10,10 +10,16 @@ from knapcert.files.instances.layouts import Instance
 from knapcert.files.instances.recognising import Listed, holds_instances, list_instances
 from knapcert.files.sources import Loaded
 from knapcert.model.column import Column
+from knapcert.model.figures import counted
+from knapcert.model.named_columns import Columns
+from knapcert.model.numbers import exact_gamma
+from knapcert.model.origin import Origin
 from knapcert.model.problem import Problem, problem_of
+from knapcert.model.rules.keys import rule_of_keys
+from knapcert.model.rules.stated import Constraint
 from knapcert.model.settings import Settings
-from knapcert.model.sums import Limit
 from knapcert.model.table import Table
+from knapcert.support.doubts import warn
 from knapcert.support.errors import CellError, InputError
 from knapcert.support.options import option
 from knapcert.support.text import quoted
@@ -30,11 +36,21 @@ def read_instance(
         return None
     text = decode(loaded, encoding)
     try:
-        return _problem(_chosen(list_instances(text), instance).parse(), settings)
+        listed = list_instances(text)
+        chosen = _chosen(listed, instance)
+        parsed = chosen.parse()
+        table = _table(parsed)
     except CellError as error:
         raise InputError(f"{loaded.name}: {error.reason}") from None
     except InputError as error:
         raise InputError(f"{loaded.name}{',' if str(error).startswith('line ') else ':'} {error}") from None
+    return _problem(parsed, table, settings, _origin(loaded.name, parsed, chosen.name if len(listed) > 1 else None))
+
+
+def _origin(name: str, instance: Instance, chosen: str | None) -> Origin:
+    rows = "single items" if instance.group_size is None else "options in groups"
+    remarks = [instance.format, counted(len(instance.weights), "budget")]
+    return Origin(name=name, shape=rows, remarks=(*remarks, *([f"the problem {quoted(chosen)}"] if chosen else [])))
 
 
 def _chosen(listed: Sequence[Listed], wanted: str | int | None) -> Listed:
@@ -53,23 +69,27 @@ def _chosen(listed: Sequence[Listed], wanted: str | int | None) -> Listed:
     raise InputError(f"{option('instance')}: {quoted(wanted)} is not one problem of the file; give {choices}")
 
 
-def _problem(instance: Instance, settings: Settings) -> Problem:
+def _problem(instance: Instance, table: Table, settings: Settings, origin: Origin) -> Problem:
     capacities = instance.capacities.fractions()
-    if settings.capacity is None:
-        settings = replace(settings, capacity=capacities[0])
-    elif len(capacities) > 1:
-        raise InputError(f"{option('capacity')} cannot stand for the {len(capacities)} capacities that the file states")
-    problem = problem_of(_table(instance), settings)
-    further = [
-        Limit(
-            name=f"capacity {place + 1}",
-            terms=instance.weights[place],
-            at_least=capacities[place] if settings.at_least else None,
-            at_most=None if settings.at_least else capacities[place],
+    if settings.gamma is not None and exact_gamma(settings.gamma, option("gamma")):
+        doubt = (
+            f"{origin.name}: the file holds no deviations, so the plan is not protected; leave out {option('gamma')}"
         )
-        for place in range(1, len(capacities))
+        warn(doubt)
+        origin = replace(origin, warnings=(doubt,))
+    if settings.capacity is not None and len(capacities) > 1:
+        raise InputError(
+            f"{origin.name}: {option('capacity')} cannot stand for the {len(capacities)} capacities of the file"
+        )
+    numbers = {f"weight {number}": weights for number, weights in enumerate(instance.weights, start=1)}
+    side = "at_least" if settings.at_least else "at_most"
+    further = [
+        rule_of_keys(Constraint, {"name": f"capacity {number}", "sum": name, side: capacity}, place=origin.name)
+        for number, (name, capacity) in enumerate(zip(numbers, capacities, strict=True), start=1)
     ]
-    return problem._with(constraints=(*problem.constraints, *further))
+    capacity = capacities[0] if settings.capacity is None else settings.capacity
+    settings = replace(settings, capacity=capacity, constraints=(*further[1:], *settings.constraints))
+    return problem_of(table, settings, columns=Columns(numbers=numbers), origin=origin)
 
 
 def _table(instance: Instance) -> Table:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from knapcert.files.instances import layouts
@@ -103,7 +104,7 @@ def _parsed(lines: Sequence[Line], candidates: Sequence[Format]) -> list[Instanc
     complaints = []
     for file_format in candidates:
         try:
-            return file_format.layout(Stream(lines))
+            return [replace(instance, format=file_format.name) for instance in file_format.layout(Stream(lines))]
         except InputError as error:
             complaints.append(f"{error}. The file was read as {file_format.name}, since it has no header of a table")
     raise InputError(complaints[0])

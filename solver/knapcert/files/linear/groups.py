@@ -1,7 +1,7 @@
 """The groups and options that stand for a model's variables."""
 
 from collections import defaultdict
-from collections.abc import Collection, Container, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from knapcert.files.linear.choices import needs_pick
 from knapcert.files.linear.linear_model import LinearModel, Row, Variable
 from knapcert.model.column import Column, Indices
 from knapcert.model.numbers import exact_text, from_spelling
-from knapcert.model.table import Table
+from knapcert.model.table import Table, unused
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
@@ -87,14 +87,16 @@ def _term(coefficients: Mapping[str, str], option: Option, *, sizes: bool = Fals
     coefficient = coefficients.get(option.variable or "", "0")
     if option.amount == 1 or coefficient == "0":
         return coefficient
-    return exact_text(from_spelling(coefficient) * (abs(option.amount) if sizes else option.amount))
+    return exact_text(
+        from_spelling(coefficient) * Fraction(-option.amount if sizes and option.amount < 0 else option.amount)
+    )
 
 
 def _groups(model: LinearModel, choices: Sequence[Row], deviating: Collection[str]) -> list[Group]:
     """Those of the choice rows, those of the other variables, and last the objective's constant."""
     in_choices = {name for row in choices for name in row.terms}
     alone = [variable for name, variable in model.variables.items() if name not in in_choices]
-    alone = [variable for variable in alone if (variable.lower, variable.upper) != (0, 0)]
+    alone = [variable for variable in alone if variable.lower != 0 or variable.upper != 0]
     labels = {variable.name for variable in alone}
     groups = [group for row in choices if (group := _choice_group(row, model.variables, labels))]
     for variable in alone:
@@ -147,18 +149,12 @@ def _with_none(group: Group) -> Group:
     """Where only some groups need a pick, each of the others gets an option that stands for none."""
     if group.needs_pick:
         return group
-    label = _unused("(none)", {option.label for option in group.options})
+    label = unused("(none)", {option.label for option in group.options})
     return Group(group.label, [*group.options, Option(label)], False)
 
 
 def claimed(label: str, taken: set[str]) -> str:
     """`label`, marked until it is new to `taken`, which then holds it."""
-    label = _unused(label, taken)
+    label = unused(label, taken)
     taken.add(label)
-    return label
-
-
-def _unused(label: str, taken: Container[str]) -> str:
-    while label in taken:
-        label += "'"
     return label

@@ -1,10 +1,11 @@
 """From an MPS or LP file, and the user's options, to a problem."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 
+from knapcert.files.constraints.gathering import Constraints, settings_of
 from knapcert.files.linear.deviations import OPENING, Deviations, read_deviations
 from knapcert.files.linear.highs_reader import read_linear_model
 from knapcert.files.linear.linear_model import LinearModel
@@ -15,7 +16,8 @@ from knapcert.files.sources import Source, load
 from knapcert.model.figures import counted
 from knapcert.model.numbers import Number, exact, exact_gamma
 from knapcert.model.origin import Origin, listing
-from knapcert.model.problem import Problem
+from knapcert.model.problem import Problem, with_rules
+from knapcert.model.rules.stated import Constraint, PickList, Rule
 from knapcert.model.settings import Uncertain
 from knapcert.support.doubts import warn
 from knapcert.support.errors import InputError
@@ -33,12 +35,16 @@ def read_model(
     encoding: str | None = None,
     maximize: bool = False,
     minimize: bool = False,
+    constraints: Constraints | None = None,
+    force: PickList | None = None,
+    forbid: PickList | None = None,
 ) -> Problem:
     """Read a file whose name ends in `.mps` or `.lp`, gzipped or not. Its numbers mean the decimals as written.
 
     The model may have any linear rows over binary and bounded integer variables. `deviations` is a file with a line
     `Gamma:NUMBER` and lines `VARIABLE:DEVIATION`. `gamma` and `capacity` replace the files' own. `maximize` or
-    `minimize` gives the sense of an MPS file that states none.
+    `minimize` gives the sense of an MPS file that states none. `constraints`, `force` and `forbid` add rules
+    as for `read_table`; a binary variable's name is a pick.
     """
     loaded, file_format = load(source), model_format(source)
     if file_format is None:
@@ -55,7 +61,16 @@ def read_model(
     origin = _origin(loaded.name, model, translation, doubts)
     for text in origin.warnings:
         warn(text)
-    return translation.problem
+    rules = settings_of(constraints=constraints, force=force, forbid=forbid).constraints
+    _refuse_counts(rules)
+    return with_rules(translation.problem._with(origin=origin), rules)
+
+
+def _refuse_counts(rules: Sequence[Rule]) -> None:
+    """The options of a model's groups include those that stand for 0, so a count of picks would mislead."""
+    for rule in rules:
+        if isinstance(rule, Constraint) and rule.sum is None:
+            raise InputError(f"{rule.mention}: a model file has no picks to count; add the row to the model")
 
 
 @contextmanager

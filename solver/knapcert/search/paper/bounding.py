@@ -18,7 +18,6 @@ from knapcert.search.paper.lp_goal import LpGoal
 from knapcert.search.paper.lp_proofs import LpClaim
 from knapcert.search.paper.methods import search_by_intervals
 from knapcert.search.requests import check_arguments, require_one_budget
-from knapcert.search.warming import compile_the_rest
 
 _METHODS = get_args(BoundMethod)
 
@@ -62,7 +61,6 @@ def bound(
                 witness=goal.witness,
                 partition=partition,
             ).certify
-        compile_the_rest(control)
 
     return Bound(
         status="infeasible" if lower is None else "bounded",

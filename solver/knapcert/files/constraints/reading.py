@@ -1,0 +1,62 @@
+"""From a TOML file of constraints to rules. Its numbers mean the decimals as written."""
+
+import tomllib
+from typing import Any
+
+from knapcert.files.decoding import decode
+from knapcert.files.sources import Loaded, Source, load
+from knapcert.model.nearest import nearest_hint
+from knapcert.model.rules.keys import rule_of_keys
+from knapcert.model.rules.options import option_rules
+from knapcert.model.rules.stated import Constraint, Excludes, Order, Requires, Rule, SameOption
+from knapcert.support.errors import InputError
+from knapcert.support.text import printable, quoted
+
+_TABLES: dict[str, type[Rule]] = {
+    "constraint": Constraint,
+    "same_option": SameOption,
+    "order": Order,
+    "requires": Requires,
+    "excludes": Excludes,
+}
+_OPTIONS = ("force", "forbid", "picks", "copies")
+
+
+def read_rules(source: Source | Loaded) -> list[Rule]:
+    loaded = load(source)
+    document = _document(decode(loaded, None), loaded.name)
+    for key in document:
+        if key not in (*_TABLES, *_OPTIONS):
+            is_misplaced = key in vars(Constraint)["__dataclass_fields__"]
+            hint = "; put it below a line [[constraint]]" if is_misplaced else nearest_hint(key, [*_TABLES, *_OPTIONS])
+            raise InputError(f"{loaded.name}: there is no table or key {quoted(key)}{hint}")
+    rules = [rule for key in document if key in _TABLES for rule in _rules_of_tables(key, document[key], loaded.name)]
+    rules += option_rules(**{key: document[key] for key in _OPTIONS if key in document}, file=loaded.name)
+    if not rules:
+        raise InputError(f"{loaded.name}: the file holds no constraint; each starts with a line [[constraint]]")
+    return rules
+
+
+def _document(text: str, name: str) -> dict[str, Any]:
+    try:
+        # A number stays text, so that it is read exactly and a label such as 1.50 keeps its spelling.
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"), parse_float=_as_written)
+    except (ValueError, RecursionError) as error:
+        reason = "it is nested too deeply" if isinstance(error, RecursionError) else printable(str(error))
+        raise InputError(f"{name}: this is not valid TOML: {reason}") from None
+
+
+def _as_written(number: str) -> str:
+    return number.replace("_", "")
+
+
+def _rules_of_tables(key: str, tables: object, name: str) -> list[Rule]:
+    rules = []
+    for number, table in enumerate(tables if isinstance(tables, list) else [tables], start=1):
+        place = f"{name}, {key} {number}"
+        if not isinstance(table, dict):
+            raise InputError(f"{place}: this must be a table, which starts with a line [[{key}]]")
+        if misplaced := [each for each in _OPTIONS if each in table]:
+            raise InputError(f"{place}: the key {quoted(misplaced[0])} belongs at the top of the file, above any table")
+        rules.append(rule_of_keys(_TABLES[key], table, place=place))
+    return rules

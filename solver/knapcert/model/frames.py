@@ -1,0 +1,51 @@
+"""Series and frames of pandas or Polars, given where arrays are wanted. Neither library is imported."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from knapcert.support.doubts import warn
+from knapcert.support.errors import InputError
+
+_BY_POSITION = "To pair the entries by position, pass .to_numpy()"
+
+
+def axes_of(array: Any) -> list[Any] | None:
+    """The index of a pandas Series, or the index and the columns of a pandas frame."""
+    return list(array.axes) if hasattr(array, "iloc") and hasattr(array, "axes") else None
+
+
+def aligned(name: str, array: Any, wanted: list[Any] | None) -> Any:
+    """`array` with its labels in the order of `wanted`, which are the axes of the values."""
+    axes = axes_of(array)
+    if axes is None or wanted is None or list(map(len, axes)) != list(map(len, wanted)):
+        return array
+    for axis, (ours, theirs) in enumerate(zip(axes, wanted, strict=True)):
+        if ours.equals(theirs):
+            continue
+        labels = "columns" if axis else "index"
+        if set(ours) != set(theirs):
+            warn(f"{name} and value differ in their {labels}, so they are paired by position. Pass .to_numpy() if so")
+            continue
+        if not (ours.is_unique and theirs.is_unique):
+            raise InputError(f"{name} and value have the same repeated {labels} in different orders. {_BY_POSITION}")
+        # A plain count may be left over from `reset_index`, and then says nothing about which row is which.
+        if any(list(each) == list(range(len(each))) for each in (ours, theirs)):
+            warn(f"{name} and value are in different orders, so they are paired by their {labels}. {_BY_POSITION}")
+        array = array.take(ours.get_indexer(theirs), axis=axis)
+    return array
+
+
+def unwidened(array: Any) -> NDArray[Any]:
+    """`array` for NumPy. A 32-bit float stays one, since widening it would change its shortest decimal."""
+    if hasattr(array, "dtypes") and hasattr(array, "columns") and array.shape[1]:
+        columns = [column for _, column in array.items()] if hasattr(array, "iloc") else array.get_columns()
+        arrays = list(map(unwidened, columns))
+        if len({each.dtype for each in arrays}) > 1:
+            arrays = [np.fromiter(each, dtype=object, count=len(each)) for each in arrays]
+        return np.stack(arrays, axis=1)
+    plain = getattr(getattr(array, "dtype", None), "numpy_dtype", None)
+    if plain is not None and plain.kind in "fiub" and not array.isna().any():
+        return np.asarray(array.to_numpy(dtype=plain))
+    return np.asarray(array)

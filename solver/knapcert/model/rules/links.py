@@ -1,0 +1,134 @@
+"""From the rules that name picks and groups to plain limits."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+
+from knapcert.model.column import Column, Indices
+from knapcert.model.numbers import exact
+from knapcert.model.rules.scope import Picked, Scope
+from knapcert.model.rules.stated import Excludes, Forbid, Force, Order, Requires, SameOption, listed_picks
+from knapcert.model.sums import Limit
+from knapcert.support.errors import InputError
+from knapcert.support.text import quoted
+
+_ZERO, _ONE = Fraction(0), Fraction(1)
+_NO_ROWS: Indices = np.zeros(0, dtype=np.int64)
+
+
+def force_limits(rule: Force, scope: Scope) -> Iterator[Limit]:
+    picked = scope.pick(rule.pick)
+    yield count_limit(rule.name or f"force {picked.name}", picked.rows, at_least=_ONE)
+
+
+def forbid_limits(rule: Forbid, scope: Scope) -> Iterator[Limit]:
+    picked = scope.pick(rule.pick)
+    yield count_limit(rule.name or f"forbid {picked.name}", picked.rows, at_most=_ZERO)
+
+
+def requires_limits(rule: Requires, scope: Scope) -> Iterator[Limit]:
+    picked, others = scope.pick(rule.pick), [scope.pick(other) for other in listed_picks(rule.one_of)]
+    needed = np.unique(np.concatenate([other.rows for other in others]))
+    name = rule.name or f"{picked.name} requires {' or '.join(other.name for other in others)}"
+    for rows in _alternatives(picked, scope):
+        yield count_limit(name, rows, minus=needed, at_most=_ZERO)
+
+
+def excludes_limits(rule: Excludes, scope: Scope) -> Iterator[Limit]:
+    picked = scope.pick(rule.pick)
+    for other in map(scope.pick, listed_picks(rule.any_of)):
+        if np.intersect1d(picked.rows, other.rows).size:
+            raise InputError(f"{quoted(picked.name)} cannot exclude itself; forbid it instead")
+        name = rule.name or f"{picked.name} excludes {other.name}"
+        for rows in _alternatives(picked, scope):
+            for other_rows in _alternatives(other, scope):
+                yield count_limit(name, np.concatenate((rows, other_rows)), at_most=_ONE)
+
+
+def _alternatives(picked: Picked, scope: Scope) -> list[Indices]:
+    """The pick's rows in sets, of each of which a plan holds at most one. A group with several picks gives several."""
+    return np.split(picked.rows, np.flatnonzero(np.diff(scope.table.groups_of(picked.rows))) + 1)
+
+
+def same_option_limits(rule: SameOption, scope: Scope) -> Iterator[Limit]:
+    """One equation for each label and each pair of neighbours, which is the tightest linear form."""
+    families = [list(map(scope.group, rule.groups or ()))] if rule.per is None else _families(rule.per, scope)
+    labels = _compared_labels(rule, scope)
+    for first, second in (pair for family in families for pair in pairwise(family)):
+        ours, theirs = _rows_by_label(first.rows, labels), _rows_by_label(second.rows, labels)
+        if not ours.keys() & theirs.keys():
+            raise InputError(f"{quoted(first.name)} and {quoted(second.name)} have no {rule.by or 'option'} in common")
+        family = rule.name or f"same {rule.by or 'option'} in {first.name} and {second.name}"
+        for label in ours | theirs:
+            name = f"{family}: {label}" if label else family
+            rows, minus = (np.array(side.get(label, ()), dtype=np.int64) for side in (ours, theirs))
+            yield count_limit(name, rows, minus=minus, at_least=_ZERO, at_most=_ZERO, family=family)
+
+
+def _compared_labels(rule: SameOption, scope: Scope) -> Sequence[object]:
+    if rule.by is not None:
+        index = scope.labels(rule.by)
+        return [index.labels[code] for code in index.codes.tolist()]
+    return [""] * len(scope.options) if scope.table.lists_items else scope.options
+
+
+def _rows_by_label(rows: Indices, labels: Sequence[object]) -> dict[str, list[int]]:
+    by_label: dict[str, list[int]] = {}
+    for row in rows.tolist():
+        by_label.setdefault(str(labels[row]), []).append(row)
+    return by_label
+
+
+def _families(per: str, scope: Scope) -> list[list[Picked]]:
+    """The groups that share each label of the column. An empty cell ties nothing."""
+    index = scope.labels(per)
+    families: dict[str, list[Picked]] = {}
+    for code, group in enumerate(scope.groups.labels):
+        labels = [index.labels[each] for each in np.unique(index.codes[scope.groups.rows_of(code)]).tolist()]
+        labels = [label for label in labels if label]
+        if len(labels) > 1:
+            raise InputError(
+                f"the group {quoted(group)} has both {quoted(labels[0])} and {quoted(labels[1])} in the column "
+                f"{quoted(per)}; each group needs one label"
+            )
+        if labels:
+            families.setdefault(labels[0], []).append(Picked(scope.rows_of_group(code), group))
+    if all(len(family) < 2 for family in families.values()):
+        raise InputError(f"no two groups share a label in the column {quoted(per)}")
+    return list(families.values())
+
+
+def order_limits(rule: Order, scope: Scope) -> Iterator[Limit]:
+    figures = scope.numbers(rule.by)
+    for lower, higher in pairwise(map(scope.group, rule.groups)):
+        terms = [*figures.take(higher.rows).texts(), *figures.take(lower.rows).negated().texts()]
+        rows = np.concatenate((higher.rows, lower.rows))
+        rising = np.argsort(rows)
+        yield Limit(
+            name=rule.name or f"{rule.by} of {higher.name} over {lower.name}",
+            rows=rows[rising],
+            terms=Column.from_spellings(terms).take(rising),
+            at_least=exact(rule.step, "step"),
+        )
+
+
+def count_limit(
+    name: str,
+    rows: Indices,
+    *,
+    minus: Indices = _NO_ROWS,
+    at_least: Fraction | None = None,
+    at_most: Fraction | None = None,
+    family: str = "",
+) -> Limit:
+    """A limit on the count of picks among `rows`, less the count among `minus`."""
+    signs = dict.fromkeys(rows.tolist(), 1.0)
+    for row in minus.tolist():
+        signs[row] = signs.get(row, 0.0) - 1.0
+    kept = sorted(row for row, sign in signs.items() if sign)
+    terms = Column(np.array([signs[row] for row in kept], dtype=np.float64))
+    return Limit(
+        name=name, family=family, rows=np.array(kept, np.int64), terms=terms, at_least=at_least, at_most=at_most
+    )

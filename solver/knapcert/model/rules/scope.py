@@ -1,0 +1,134 @@
+"""What the names in a rule stand for: columns, groups and picks of one table."""
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from knapcert.model.column import Column, Indices
+from knapcert.model.named_columns import Columns
+from knapcert.model.nearest import nearest_hint
+from knapcert.model.rules.labels import LabelIndex
+from knapcert.model.rules.stated import Pick
+from knapcert.model.table import Table
+from knapcert.support.errors import CellError, InputError
+from knapcert.support.text import quoted
+
+
+class Picked(NamedTuple):
+    """The rows, any of which makes a pick, and the pick's name."""
+
+    rows: Indices
+    name: str
+
+
+class Scope:
+    """`columns` have one entry for each row of the user's table, in its order. Results have one for each of `table`."""
+
+    def __init__(self, table: Table, columns: Columns, *, at_most_one: bool) -> None:
+        self.table = table
+        self._at_most_one = at_most_one
+        self._given = table if table.expansion is None else table.expansion.given
+        self._columns = columns
+        self._indexes: dict[str, LabelIndex] = {}
+
+    @cached_property
+    def counts(self) -> Column:
+        """What each row adds to the count of picks."""
+        expansion = self.table.expansion
+        return Column(np.ones(len(self.table.value)) if expansion is None else expansion.copies.astype(np.float64))
+
+    def numbers(self, name: str | None) -> Column:
+        """The column called `name`, or the count of picks."""
+        if name is None:
+            return self.counts
+        column = self._columns.numbers[name] if name in self._columns.numbers else self._own_numbers(name)
+        return column if self.table.expansion is None else self.table.expansion.of_numbers(column)
+
+    def labels(self, name: str) -> LabelIndex:
+        if name not in self._indexes:
+            labels = self._columns.labels[name] if name in self._columns.labels else self._own_labels(name)
+            if self.table.expansion is not None:
+                labels = [labels[row] for row in self.table.expansion.rows.tolist()]
+            self._indexes[name] = LabelIndex(labels)
+        return self._indexes[name]
+
+    @cached_property
+    def groups(self) -> LabelIndex:
+        """The user's group of each row."""
+        return LabelIndex(self.table.row_groups())
+
+    def rows_of_group(self, code: int) -> Indices:
+        return self.table.without_fillers(self.groups.rows_of(code))
+
+    def group(self, label: Hashable) -> Picked:
+        code = self.groups.code(label, f"there is no {'item' if self._given.lists_items else 'group'}")
+        return Picked(self.rows_of_group(code), self.groups.labels[code])
+
+    def pick(self, pick: Pick) -> Picked:
+        """The row of "GROUP=OPTION" or of `(group, option)`, or every row of a group that stands alone."""
+        parts = self._split(pick) if isinstance(pick, str) else pick if isinstance(pick, tuple | list) else (pick,)
+        if len(parts) not in (1, 2):
+            raise InputError(f'a pick is "GROUP=OPTION" or (group, option), not {quoted(pick)}')
+        if len(parts) == 1:
+            return self._bare_pick(parts[0])
+        group = self.group(parts[0])
+        options = LabelIndex(self.options[row] for row in group.rows.tolist())
+        code = options.code(parts[1], f"the group {quoted(group.name)} has no option")
+        return Picked(group.rows[options.rows_of(code)], f"{group.name}={options.labels[code]}")
+
+    def _bare_pick(self, name: Hashable) -> Picked:
+        """An item, a group that may go without a pick, or else an option whose label no other has."""
+        code = self.groups.find(name)
+        if code is not None and (self._at_most_one or len(self.rows_of_group(code)) < len(self.groups.rows_of(code))):
+            return self.group(name)
+        option = None if self._given.lists_items else self._option_index.find(name)
+        rows = self._option_index.rows_of(option) if option is not None else np.zeros(0, dtype=np.int64)
+        if len(rows) == 1 and isinstance(self.options[rows[0]], str) and code in (None, self.groups.codes[rows[0]]):
+            return Picked(rows, str(self.options[rows[0]]))
+        group = self.group(name)
+        example = quoted(f"{group.name}={self.options[group.rows[0]]}")
+        raise InputError(f"the group {quoted(group.name)} always has a pick; name an option, as in {example}")
+
+    @cached_property
+    def _option_index(self) -> LabelIndex:
+        return LabelIndex(self.options)
+
+    @cached_property
+    def options(self) -> Sequence[Hashable]:
+        return self.table.option_labels()
+
+    def describe(self, row: int) -> str:
+        group, option = self.groups.labels[self.groups.codes[row]], self.options[row]
+        return quoted(group) if self._given.lists_items else f"the option {quoted(option)} of {quoted(group)}"
+
+    def _split(self, text: str) -> tuple[str, ...]:
+        """A label may itself hold an equals sign, so the split is the first that gives a group."""
+        splits = [(text[:place].strip(), text[place + 1 :].strip()) for place, sign in enumerate(text) if sign == "="]
+        if not splits or self.groups.find(text) is not None:
+            return (text,)
+        return next((split for split in splits if self.groups.find(split[0]) is not None), splits[0])
+
+    def _own_numbers(self, name: str) -> Column:
+        table, key = self._given, name.strip().lower()
+        own = {"value": table.value, "weight": table.weight, "deviation": table.deviation}
+        # A table that was given no weights or no deviations holds zeros for them.
+        own = {part: column for part, column in own.items() if part == "value" or column.doubles.any()}
+        if key in own:
+            return own[key]
+        if key != "option":
+            raise InputError(f"there is no column {quoted(name)}{nearest_hint(name, [*self._columns.numbers, *own])}")
+        try:
+            return Column.parse(name, list(table.option_labels()))
+        except CellError as error:
+            raise InputError(f"the options' labels are not all numbers: {error.reason}") from None
+
+    def _own_labels(self, name: str) -> Sequence[Hashable]:
+        key = name.strip().lower()
+        if key == "group":
+            return self._given.row_groups()
+        if key == "option":
+            return self._given.option_labels()
+        known = [*self._columns.labels, "group", "option"]
+        raise InputError(f"there is no column {quoted(name)}{nearest_hint(name, known)}")

@@ -1,0 +1,242 @@
+"""The rules as users state them. Each checks its own fields, and knows nothing of a table."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from knapcert.model.numbers import Number, exact, exact_gamma
+from knapcert.support.errors import InputError
+from knapcert.support.text import quoted
+
+# "GROUP=OPTION" or (group, option). A group or an item alone stands for any pick in it.
+Pick = Hashable
+PickList = Pick | Mapping[Any, Any] | Iterable[Pick]
+# A number of picks, or the least and the most. None leaves an end open.
+Count = int | str | Sequence[int | None]
+PickCounts = Count | Mapping[Any, Count]
+PerLabel = Number | Mapping[Any, Number]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule:
+    name: str | None = None
+    # Where the user stated it, for messages.
+    place: str = field(default="", compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        with self.placing_errors():
+            _check_names(self, "name")
+            self._check()
+
+    def _check(self) -> None:
+        """Refuse fields that could fit no table."""
+
+    @property
+    def number_columns(self) -> tuple[str | None, ...]:
+        return ()
+
+    @property
+    def label_columns(self) -> tuple[str | None, ...]:
+        return ()
+
+    @property
+    def mention(self) -> str:
+        return self.place or type(self).__name__ + (f" {quoted(self.name)}" if self.name else "")
+
+    @contextmanager
+    def placing_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.mention}: {error}") from None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Constraint(Rule):
+    """A limit on the total of the column `sum` over the picks, or on their count if there is no `sum`.
+
+    Give `at_most`, `at_least` or both, or else `exactly`. With the column `deviation`, the limits hold when any
+    `gamma` of the picks deviate. `where={"changed": "yes"}` counts only the rows with that label, or with one of a
+    list. `per="tier"` makes one constraint for each label; each limit, and `gamma`, may then be `{label: number}`.
+    """
+
+    sum: str | None = None
+    at_most: PerLabel | None = None
+    at_least: PerLabel | None = None
+    exactly: PerLabel | None = None
+    deviation: str | None = None
+    gamma: PerLabel | None = None
+    where: Mapping[str, Any] | None = None
+    per: str | None = None
+
+    def _check(self) -> None:
+        _check_names(self, "sum", "deviation", "per")
+        has_range = self.at_most is not None or self.at_least is not None
+        if has_range == (self.exactly is not None):
+            raise InputError("give at_most, at_least or both, or else exactly")
+        if self.deviation is not None and self.gamma is None:
+            raise InputError("deviation needs gamma: how many picks may deviate at once?")
+        if self.deviation is None and self.gamma is not None:
+            raise InputError("gamma needs deviation: by how much may each pick deviate?")
+        if self.where is not None and not (isinstance(self.where, Mapping) and all(map(_is_name, self.where))):
+            raise InputError(f'where must give a label for a column, as in {{"tier": "A"}}, not {quoted(self.where)}')
+        for key in ("at_most", "at_least", "exactly", "gamma"):
+            self._check_numbers(key, getattr(self, key))
+
+    def _check_numbers(self, key: str, given: PerLabel | None) -> None:
+        read = exact_gamma if key == "gamma" else exact
+        if isinstance(given, Mapping):
+            if self.per is None:
+                raise InputError(f"{key} has a number for each label, so per must name the column of labels")
+            if not given:
+                raise InputError(f"{key} is empty")
+            for label, number in given.items():
+                read(number, f"{key} for {quoted(label)}")
+        elif given is not None:
+            read(given, key)
+
+    @property
+    def number_columns(self) -> tuple[str | None, ...]:
+        return self.sum, self.deviation
+
+    @property
+    def label_columns(self) -> tuple[str | None, ...]:
+        return *(self.where or ()), self.per
+
+
+@dataclass(frozen=True)
+class SameOption(Rule):
+    """The `groups` pick options of the same label. So do the groups that share a label in the column `per`.
+
+    `by` names a column to compare in place of the options' labels. Single items are taken together or not at all.
+    """
+
+    groups: Sequence[Hashable] | None = None
+    _: KW_ONLY
+    per: str | None = None
+    by: str | None = None
+
+    def _check(self) -> None:
+        _check_names(self, "per", "by")
+        if (self.groups is None) == (self.per is None):
+            raise InputError("give either groups or per")
+        if self.groups is not None:
+            _check_groups(self.groups)
+
+    @property
+    def label_columns(self) -> tuple[str | None, ...]:
+        return self.per, self.by
+
+
+@dataclass(frozen=True)
+class Order(Rule):
+    """The picks' figures in the column `by` rise along `groups`, each by at least `step`. No pick counts as 0."""
+
+    groups: Sequence[Hashable]
+    _: KW_ONLY
+    by: str
+    step: Number = 0
+
+    def _check(self) -> None:
+        if not _is_name(self.by):
+            raise InputError(f"by must be a column's name, not {quoted(self.by)}")
+        _check_groups(self.groups)
+        exact(self.step, "step")
+
+    @property
+    def number_columns(self) -> tuple[str | None, ...]:
+        return (self.by,)
+
+
+@dataclass(frozen=True)
+class Requires(Rule):
+    """A plan with `pick` also has at least `one_of` the others. A pick is "GROUP=OPTION" or `(group, option)`."""
+
+    pick: Pick
+    one_of: PickList
+
+    def _check(self) -> None:
+        if not listed_picks(self.one_of):
+            raise InputError("one_of is empty")
+
+
+@dataclass(frozen=True)
+class Excludes(Rule):
+    """A plan with `pick` does not have `any_of` the others. A pick is "GROUP=OPTION" or `(group, option)`."""
+
+    pick: Pick
+    any_of: PickList
+
+    def _check(self) -> None:
+        if not listed_picks(self.any_of):
+            raise InputError("any_of is empty")
+
+
+@dataclass(frozen=True)
+class Force(Rule):
+    pick: Pick
+
+
+@dataclass(frozen=True)
+class Forbid(Rule):
+    pick: Pick
+
+
+@dataclass(frozen=True, kw_only=True)
+class PickCount(Rule):
+    """How many options are picked from `group`, or from every group that has no count of its own."""
+
+    group: Hashable | None
+    at_least: int
+    at_most: int | None
+
+
+@dataclass(frozen=True)
+class Copies(Rule):
+    """The most copies of each item: one number for all, or a column."""
+
+    most: int | str
+
+    @property
+    def number_columns(self) -> tuple[str | None, ...]:
+        return (self.most,) if isinstance(self.most, str) else ()
+
+
+def listed_picks(picks: PickList | None) -> list[Pick]:
+    """One pick, a list of them, or `{group: option}`, where the option may be a list. A pair is one pick."""
+    if picks is None:
+        return []
+    if isinstance(picks, Mapping):
+        return [(group, option) for group, options in picks.items() for option in listed_labels(options)]
+    if isinstance(picks, tuple) and len(picks) == 2 and not all(map(_is_whole_pick, picks)):
+        return [picks]
+    return listed_labels(picks)
+
+
+def listed_labels(labels: object) -> list[Any]:
+    return list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str | bytes) else [labels]
+
+
+def _is_whole_pick(part: object) -> bool:
+    return isinstance(part, tuple | list) or (isinstance(part, str) and "=" in part)
+
+
+def _is_name(name: object) -> bool:
+    return isinstance(name, str) and bool(name.strip())
+
+
+def _check_names(rule: Rule, *keys: str) -> None:
+    for key in keys:
+        if (name := getattr(rule, key)) is not None and not _is_name(name):
+            raise InputError(f"{key} must be a name, not {quoted(name)}")
+
+
+def _check_groups(groups: object) -> None:
+    labels = list(map(str, listed_labels(groups)))
+    if len(labels) < 2:
+        raise InputError(f"groups must list two or more, not {quoted(groups)}")
+    if len(set(labels)) < len(labels):
+        raise InputError(f"groups lists {quoted(next(each for each in labels if labels.count(each) > 1))} twice")
