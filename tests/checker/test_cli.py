@@ -5,9 +5,11 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
+import knapcheck
 from knapcheck.cli import main
 from tests.checker.making import CORPUS, one_row
 
@@ -56,7 +58,7 @@ def test_the_second_opinion_is_shown(capsys):
     assert capsys.readouterr().out.splitlines()[2].startswith("LP second opinion: agrees")
 
 
-@pytest.mark.parametrize("arguments", [[], [TINY, "--max-steps", "many"], [TINY, "--unknown"]])
+@pytest.mark.parametrize("arguments", [[], [TINY, "--max-steps", "many"], [TINY, "--unknown"], [TINY, "--within", "0"]])
 def test_bad_usage_exits_2(arguments, capsys):
     with pytest.raises(SystemExit, match="2"):
         main(arguments)
@@ -76,6 +78,32 @@ def test_a_closed_pipe_keeps_the_exit_code(arguments, code):
     run = subprocess.run([*COMMAND, *arguments], stdout=writer, stderr=subprocess.PIPE, check=False)
     os.close(writer)
     assert (run.returncode, run.stderr) == (code, b"")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no /dev/full")
+def test_a_verdict_that_cannot_be_written_exits_4():
+    with Path("/dev/full").open("wb") as full:
+        run = subprocess.run([*COMMAND, TINY], stdout=full, stderr=subprocess.PIPE, check=False)
+    assert (run.returncode, run.stderr) == (4, b"The verdict cannot be written: No space left on device.\n")
+
+
+def test_a_closed_standard_output_exits_4(monkeypatch, capsys):
+    monkeypatch.setattr(sys, "stdout", None)
+    assert main([TINY]) == 4
+    assert "standard output is closed" in capsys.readouterr().err
+
+
+def test_the_version(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"knapcheck {knapcheck.__version__}\n"
+
+
+def test_within_lowers_the_limits_and_a_limit_of_its_own_overrides_it(tmp_path):
+    (path := tmp_path / "padded.json").write_bytes(b" " * 10**6 + Path(TINY).read_bytes())
+    assert main([TINY, "--within", "1"]) == 0
+    assert main([str(path), "--within", "1"]) == 3
+    assert main([str(path), "--within", "1", "--max-file-bytes", "2000000", "--max-text-bytes", "2000000"]) == 0
 
 
 def test_an_ascii_terminal_gets_escapes():

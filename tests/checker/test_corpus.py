@@ -22,7 +22,7 @@ SCHEMA = Draft202012Validator(json.loads((CORPUS / "schema.json").read_bytes()))
 MESSAGES = json.loads(Path(__file__).with_name("messages.json").read_bytes())
 BEYOND_THE_SCHEMA = re.compile(
     "byte-order-mark|cut-off|empty|gzip-|not-utf-8|text-after-the-end|utf-16|stray-quote|key-repeated"
-    "|count-negative-zero|count-of-101-digits|count-with-a-fraction|options-repeated|rows-|sizes-too-few"
+    "|count-negative-zero|count-of-101-digits|count-with-a-fraction|options-repeated|rows-|sizes-too-few|prices-too-few"
 )
 
 
@@ -49,7 +49,8 @@ def test_valid_file_is_verified(path):
 @each_file("rejected")
 def test_rejected_file_fails_the_clause_in_its_name(path):
     verdict, clause = knapcheck.verify(path), path.name.split("-")[0]
-    assert (verdict.status, verdict.exit_code, verdict.rule, bool(verdict)) == ("rejected", 1, int(clause[0]), False)
+    assert (verdict.status, verdict.exit_code, bool(verdict)) == ("rejected", 1, False)
+    assert verdict.rule == int(clause.partition(".")[0])
     assert (verdict.kind, verdict.lower, verdict.upper) == (None, None, None)
     assert verdict.message == MESSAGES[f"rejected/{path.name}"]
     assert clause_of(verdict) == broken_clause(document_in(path)) == clause
@@ -64,12 +65,16 @@ def test_unreadable_file_is_refused_for_its_own_fault(path):
     assert BEYOND_THE_SCHEMA.match(path.name) or not SCHEMA.is_valid(document_in(path))
 
 
+def clauses():
+    found = set()
+    for rule, text in re.findall(r"^## Rule (\d+)(.*?)^\*Soundness", SPEC, re.M | re.S):
+        found |= {f"{rule}.{number}" for number in re.findall(r"^(\d)\. ", text, re.M)}
+    return found
+
+
 def test_every_clause_that_can_fail_has_a_rejected_file():
-    clauses = set()
-    for rule, text in re.findall(r"^## Rule (\d)(.*?)^\*Soundness", SPEC, re.M | re.S):
-        clauses |= {f"{rule}.{number}" for number in re.findall(r"^(\d)\. ", text, re.M)}
-    # Rule 4 is one choice among three cases, and two steps of rule 5 only define terms.
-    expected = clauses - {"4.1", "4.2", "4.3", "5.3", "5.4"} | {"4"}
+    # Rule 4 is a single clause, and these only define what is checked.
+    expected = clauses() - {"5.3", "5.4", "6.2", "7.4", "9.3", "10.3"} | {"4"}
     assert {path.name.split("-")[0] for path in (CORPUS / "rejected").iterdir()} == expected
 
 
@@ -81,12 +86,25 @@ def test_every_kind_has_a_valid_file_of_every_variant():
     assert found == set(product(("optimum", "lp_bound", "infeasible"), words))
 
 
+def test_every_kind_of_step_has_a_valid_file():
+    trees = [document_in(path)["proof"].get("tree", []) for path in (CORPUS / "valid").iterdir()]
+    specified = re.findall(r'^\| `"(\w+)"` \|.* \| \d+ \|$', SPEC, re.M)
+    assert {step["step"] for tree in trees for step in tree} == set(specified)
+    assert len(specified) == 7
+
+
+def test_the_code_names_every_clause_of_the_specification():
+    code = "".join(path.read_text(encoding="utf-8") for path in Path(knapcheck.__file__).parent.rglob("*.py"))
+    assert {clause for clause in clauses() if not re.search(rf"\b{re.escape(clause)}\b", code)} == set()
+
+
 def test_the_schema_is_a_schema():
     assert Draft202012Validator.check_schema(SCHEMA.schema) is None
 
 
-def test_the_specification_shows_the_tiny_file():
-    assert json.loads(re.search(r"```json\n(.*?)```", SPEC, re.S)[1]) == sample("tiny")
+def test_the_specification_shows_the_tiny_files():
+    shown = [json.loads(text) for text in re.findall(r"```json\n(.*?)```", SPEC, re.S)]
+    assert shown == [sample("tiny"), sample("tiny-tree")]
 
 
 def test_the_specification_states_the_default_limits():

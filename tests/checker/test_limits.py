@@ -37,6 +37,7 @@ LOOSE = [{"first": 0, "last": 1, "multiplier": "1.5", "enclosure": ["9", "12"]}]
 NEEDS = [
     ("file_bytes", TINY, len(TINY)),
     ("text_bytes", gzip.compress(TINY), len(TINY)),
+    ("text_bytes", TINY, len(TINY)),
     ("marks", TINY, sum(map(TINY.count, b"[]{},"))),
     ("nesting", TINY, 5),
     ("nesting", encoded(sample("labels")), 5),

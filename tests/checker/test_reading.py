@@ -37,6 +37,19 @@ def test_a_file_of_several_chunks_is_read_whole():
     assert knapcheck.verify(gzip.compress(padded)).verified
 
 
+def test_gzip_members_are_joined_and_zero_bytes_may_follow_each():
+    text = (CORPUS / "valid" / "tiny.json").read_bytes()
+    assert knapcheck.verify(gzip.compress(text[:99]) + bytes(3) + gzip.compress(text[99:]) + bytes(5)).verified
+
+
+@pytest.mark.parametrize("zero", ["-0", "-0.0", "-0/3", "-0e5"])
+def test_a_negative_zero_is_not_below_zero(zero):
+    document = one_row("7", "7")
+    document["problem"] |= {"gamma": zero, "deviation": [zero]}
+    document["proof"]["intervals"][0]["multiplier"] = zero
+    assert check(document).verified
+
+
 @pytest.mark.parametrize("name", ["absent.json", "", "nul\0", "line\nVERIFIED"])
 def test_a_path_that_cannot_be_read_gets_a_verdict(tmp_path, name):
     verdict = knapcheck.verify(tmp_path / name)
@@ -89,6 +102,43 @@ def digest_of(problem):
 def test_the_digest_is_the_one_in_the_specification():
     labels, numbers, digest = re.search(r"lines and digest are\n\n +(\S+)\n +(\S+)\n +(\S+)", SPEC).groups()
     assert check(sample("tiny")).digest == sha256(f"{labels}\n{numbers}".encode()).hexdigest() == digest
+
+
+def test_the_digest_of_a_constraint_is_the_one_in_the_specification():
+    lines = re.search(r"lines and digest are\n\n +(\S+)\n +(\S+)", SPEC).groups()
+    line, digest = re.search(r"this one and this digest:\n\n +(\S+)\n +(\S+)", SPEC).groups()
+    assert check(sample("tiny-tree")).digest == sha256("\n".join([*lines, line]).encode()).hexdigest() == digest
+
+
+def test_a_problem_has_one_digest_in_both_versions():
+    assert check(sample("tree-without-constraints")).digest == check(sample("tiny")).digest
+
+
+def digest_with(constraints, **changes):
+    document = sample("tiny-tree")
+    return check(document | {"problem": document["problem"] | {"constraints": constraints, **changes}}).digest
+
+
+CAP = {"name": "cap", "rows": [0, 2], "terms": ["1", "2"], "at_most": "2", "gamma": "1", "deviations": ["3", "0"]}
+FLOOR = {"name": "floor", "rows": [1], "terms": ["1"], "at_least": "0"}
+
+
+def test_the_digest_ignores_the_order_names_and_zero_rows_of_constraints():
+    padded = FLOOR | {"name": "", "rows": [0, 1], "terms": ["0", "1.0"]}
+    assert digest_with([CAP, FLOOR]) == digest_with([padded, CAP])
+    rotated = {"groups": ["b", "c", "a"], "value": ["5", "5", "7"], "weight": ["3", "3", "4"]}
+    moved = CAP | {"rows": [1, 2], "terms": ["2", "1"], "deviations": ["0", "3"]}
+    assert digest_with([CAP]) == digest_with([moved], **rotated, deviation=["0", "0", "2"])
+
+
+def test_the_digest_tells_constraints_apart():
+    changes = [
+        *({}, {"rows": [0, 1]}, {"terms": ["2", "1"]}, {"terms": ["2", "4"]}, {"terms": ["0", "2"]}),
+        *({"at_most": "3"}, {"at_least": "2"}, {"at_least": "0"}, {"gamma": "2"}),
+        *({"deviations": ["0", "3"]}, {"deviations": ["6", "0"]}, {"terms": ["0", "2"], "deviations": ["0", "3"]}),
+    ]
+    problems = [[CAP | change] for change in changes] + [[], [CAP, CAP], [CAP, FLOOR]]
+    assert len({digest_with(constraints) for constraints in problems} - {None}) == len(problems)
 
 
 def test_the_digest_of_signs_units_and_odd_labels():

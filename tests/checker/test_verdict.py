@@ -1,6 +1,9 @@
 """What a verdict says."""
 
+import gc
+import json
 from dataclasses import FrozenInstanceError
+from types import SimpleNamespace
 
 import pytest
 
@@ -43,6 +46,22 @@ def test_verdicts_and_limits_are_frozen():
         knapcheck.verify(b"").status = "verified"
     with pytest.raises(FrozenInstanceError):
         knapcheck.Limits().steps = 0
+
+
+def test_verify_takes_whatever_gives_its_bytes():
+    content = json.dumps(sample("tiny")).encode()
+    assert knapcheck.verify(SimpleNamespace(to_bytes=lambda: content)).verified
+
+
+@pytest.mark.parametrize("source", [7, None, {}])
+def test_verify_names_what_it_takes(source):
+    with pytest.raises(TypeError, match="expected a path, bytes or a Certificate"):
+        knapcheck.verify(source)
+
+
+def test_a_check_leaves_the_garbage_collector_as_it_was():
+    assert check(sample("tiny")).verified
+    assert gc.isenabled()
 
 
 def test_the_package_exports_four_names():

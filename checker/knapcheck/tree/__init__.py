@@ -73,7 +73,7 @@ def require_one_tree(child_counts: list[int]) -> None:
             raise failure("6.1", f"node {index}", "the tree is complete before it")
         without_step += children - 1
     if without_step > 0:
-        raise failure("6.1", "the tree", f"it ends too soon, since {without_step} of its nodes have no step")
+        raise failure("6.1", "the tree", f"it ends too soon, with no step for {without_step} of its nodes")
 
 
 def walk(root: Node, steps: list[Step], child_counts: list[int], groups: Groups, meter: Meter) -> None:

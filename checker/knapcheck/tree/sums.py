@@ -55,7 +55,7 @@ def sums_of(certificate: Certificate, groups: Groups, meter: Meter) -> list[Sum]
     )
     sums = [in_units("the value", value, groups, meter), in_units("the budget", budget, groups, meter)]
     for index, constraint in enumerate(problem.constraints):
-        sums.append(in_units(f"constraint {index}, {quote(constraint.name)},", constraint, groups, meter))
+        sums.append(in_units(f"constraint {index} ({quote(constraint.name)})", constraint, groups, meter))
     for index, label in enumerate(certificate.proof.labels):
         label_width = width(label.terms)
         meter.keep(2 * len(label.rows), label_width)

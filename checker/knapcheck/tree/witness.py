@@ -26,12 +26,13 @@ def check(groups: Groups, sums: list[Sum], ends: Ends, witness: Witness) -> None
     # Clause 3.2.
     for entry in sums:
         extremes = extremes_of(entry, picked)
+        place = f"{PLACE}, in {entry.name}"
         if entry.at_most is not None:
-            highest = Figure(f"its protected total of {entry.name}", extremes.highest * entry.unit)
-            require_at_most("3.2", PLACE, highest, Figure("the limit", entry.at_most * entry.unit))
+            highest = Figure("its protected total", extremes.highest * entry.unit)
+            require_at_most("3.2", place, highest, Figure("the limit", entry.at_most * entry.unit))
         if entry.at_least is not None:
-            lowest = Figure(f"its protected total of {entry.name}", extremes.lowest * entry.unit)
-            require_at_most("3.2", PLACE, Figure("the limit", entry.at_least * entry.unit), lowest)
+            lowest = Figure("its protected total", extremes.lowest * entry.unit)
+            require_at_most("3.2", place, Figure("the limit", entry.at_least * entry.unit), lowest)
 
     value = sums[VALUE]
     check_result("optimum", ends, extremes_of(value, picked).lowest * value.unit)
