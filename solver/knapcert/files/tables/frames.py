@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from knapcert.files.constraints.gathering import Constraints
 from knapcert.files.tables.grids.columnar import is_frame
-from knapcert.files.tables.reading import read_table
+from knapcert.files.tables.reading import split_options, table_problem
 from knapcert.model.numbers import Number
 from knapcert.model.problem import Problem
+from knapcert.model.rules.stated import PickCounts, PickList
 from knapcert.model.settings import Uncertain
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
@@ -23,23 +25,19 @@ def read_frame(
     uncertain: Uncertain = "weight",
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
+    constraints: Constraints | None = None,
+    force: PickList | None = None,
+    forbid: PickList | None = None,
+    picks: PickCounts | None = None,
+    copies: int | str | None = None,
+    **more: Any,
 ) -> Problem:
     """Build a problem from a pandas or Polars DataFrame. The columns and the options are those of `read_table`.
 
     A float means its shortest decimal. Labels become text. A missing entry is an error, never a zero.
     """
     check_frame(frame)
-    return read_table(
-        frame,
-        capacity=capacity,
-        gamma=gamma,
-        at_most_one=at_most_one,
-        minimize=minimize,
-        at_least=at_least,
-        uncertain=uncertain,
-        columns=columns,
-        decimal=decimal,
-    )
+    return table_problem(frame, *split_options(locals()))
 
 
 def check_frame(frame: object) -> None:
