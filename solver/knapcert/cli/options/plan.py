@@ -1,0 +1,32 @@
+"""The options that say how a plan is read."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Any
+
+import typer
+
+from knapcert.support.errors import InputError
+from knapcert.support.text import quoted
+
+_plan = partial(typer.Option, rich_help_panel="Reading a plan", show_default=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanOptions:
+    plan_column: Annotated[
+        list[str] | None,
+        _plan(metavar="PART=NAME", help="The plan's column for group, option or picked (1 or 0). Repeatable."),
+    ] = None
+    plan_sheet: Annotated[str | None, _plan(metavar="NAME", help="The plan's sheet in a workbook.")] = None
+    plan_encoding: Annotated[str | None, _plan(metavar="NAME", help="The plan's text encoding.")] = None
+
+    def arguments(self) -> dict[str, Any]:
+        """The keyword arguments of `read_plan`."""
+        columns = {}
+        for pair in self.plan_column or ():
+            part, sign, name = pair.partition("=")
+            if not sign:
+                raise InputError(f"--plan-column: {quoted(pair)} is not of the form PART=NAME, such as option=Tier")
+            columns[part] = name
+        return {"columns": columns, "sheet": self.plan_sheet, "encoding": self.plan_encoding}
