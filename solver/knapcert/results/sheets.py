@@ -19,8 +19,11 @@ _MOST_CONSTRAINT_COLUMNS = 30
 def picks_sheet(problem: Problem, selection: Selection | None) -> Sheet:
     """One row for each pick. Without a plan there is only the header."""
     rows = np.zeros(0, dtype=np.int64) if selection is None else selection.rows
-    picks = selection or {}
-    columns: dict[str, Sequence[object]] = {"group": list(map(str, picks)), "option": list(map(str, picks.values()))}
+    pairs = [] if selection is None else selection.pairs
+    columns: dict[str, Sequence[object]] = {
+        "group": [str(group) for group, _ in pairs],
+        "option": [str(option) for _, option in pairs],
+    }
     for name, column in _figures(problem, rows):
         while name in columns:
             name += "'"

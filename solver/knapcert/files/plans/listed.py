@@ -185,6 +185,6 @@ def _doubt_values(rows: Mapping[int, int], cells: Cells, roles: Roles, problem: 
     differs = ~np.isclose(stated, own.doubles, rtol=_ROUNDING, atol=0) & (stated != own.doubles.round())
     for index in np.flatnonzero(differs)[:1].tolist():
         warn(
-            f"{cells.name}, {cells.places[list(rows)[index]]}: the plan gives the value {quoted(texts[index])}, but the "
-            f"table has {quoted(own.texts()[index])}. Only the table's figures are used"
+            f"{cells.name}, {cells.places[list(rows)[index]]}: the plan gives the value {quoted(texts[index])}, "
+            f"but the table has {quoted(own.texts()[index])}. Only the table's figures are used"
         )

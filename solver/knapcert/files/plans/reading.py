@@ -129,7 +129,7 @@ def _from_object(problem: Problem, plan: Any, name: str) -> StatedPlan:
     if isinstance(plan, Selection):
         if plan.table.groups is problem.table.groups and plan.table.starts is problem.table.starts:
             return StatedPlan(Selection(problem.table, plan.positions), Origin(name=name, shape="picks"))
-        rows = plan.table.picks_of(plan.table.without_fillers(plan.rows))
+        rows = plan.pairs
     elif hasattr(plan, "items"):
         rows = [(group, each) for group, options in plan.items() for each in _listed(options)]
     elif isinstance(plan, Iterable) and not isinstance(plan, bytes):

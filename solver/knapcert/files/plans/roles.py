@@ -21,9 +21,11 @@ FIGURES = ("value", "weight", "deviation")
 
 _USUAL = {
     "group": ("group", "product"),
-    "option": ("option", "price", "item"),
+    "option": ("option", "price"),
     "picked": ("picked", "pick", "chosen", "selected", "select", "taken", "take", "x", "solution", "in plan", "plan"),
 }
+# Of several columns whose cells fit, one with such a header is meant.
+_LIKELY = {"group": ("product", "item"), "option": ("price", "item")}
 # Columns of these parts hold figures, which may match numbered labels by chance.
 _NOT_LABELS = (*FIGURES, "margin", "reference_price", "change", "demand", "demand_deviation", "exposure", "revenue")
 _SAMPLED_ROWS = 200
@@ -41,7 +43,7 @@ class Roles:
 
 def label_headers(problem: Problem, given: Mapping[str, str]) -> list[str]:
     """The headers that a column of labels is known to have."""
-    return [header for role in ("group", "option") for header in _headers_for(role, problem, given)]
+    return [header for role, likely in _LIKELY.items() for header in (*_headers_for(role, problem, given), *likely)]
 
 
 def find_roles(cells: Cells, problem: Problem, offers: Offers, given: Mapping[str, str]) -> Roles:
@@ -75,7 +77,10 @@ def _headers_for(role: str, problem: Problem, given: Mapping[str, str]) -> list[
         return [given[role]]
     usual = _USUAL.get(role, (role,))
     own = {} if problem.origin is None else problem.origin.columns
-    return [*(own[part] for part in usual if part in own), *usual]
+    return [
+        *(own[part] for part in usual if part in own),
+        *(word for word in usual if word not in _LIKELY.get(role, ())),
+    ]
 
 
 class _Finder:
@@ -111,6 +116,7 @@ class _Finder:
         """The named column, or else the one column in which most cells fit."""
         if named is None and not self.is_given(role):
             candidates = [place for place in self._free_places() if self._mostly_fits(place, fits)]
+            candidates = [place for place in candidates if self._keys[place] in _LIKELY[role]] or candidates
             # Without a header, the groups come first.
             if len(candidates) > 1 and self._cells.headers is None and role == "group":
                 candidates = candidates[:1]
@@ -136,8 +142,8 @@ class _Finder:
             return self._only("picked", foreign)
         for place in (candidates if lists_everything else foreign)[:1]:
             warn(
-                f"{self._cells.name}: every row counts as a pick. If the column {self._mention(place)} marks the picks, "
-                f"give {plan_column('picked', self._headers[place])}; if none does, give {plan_column('picked', '')}"
+                f"{self._cells.name}: every row counts as a pick. If the column {self._mention(place)} marks the "
+                f"picks, give {plan_column('picked', self._headers[place])}; if not, give {plan_column('picked', '')}"
             )
         return None
 
