@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from knapcert.cli import fuzz
 from knapcert.cli.main import run
 from knapcert.files.tables.reading import read_table
-from knapcert.testing import INVARIANTS, Instance, instances
-from knapcert.testing.saving import table_of
+from knapcert.testing import INVARIANTS, Instance, constrained_instances, instances
+from knapcert.testing.saving import constraints_of, table_of
 
 
 @pytest.fixture(autouse=True)
@@ -32,6 +32,14 @@ def test_a_run_shares_its_count_and_shows_progress(capsys, monkeypatch):
     out, err = capsys.readouterr()
     assert out.split()[:7] == ["mask", "6", "gamma", "5", "11", "cases", "passed"]
     assert "3 cases passed" in err
+
+
+def test_a_run_on_one_kind_of_instance(capsys, monkeypatch):
+    seen = []
+    monkeypatch.setattr("knapcert.testing.Invariant.check", lambda _, instance, **__: seen.append(instance))
+    assert run(["fuzz", "certificate", "--draw", "uncertain", "--count", "20"]) == 0
+    assert len(seen) == 20
+    assert all(len(instance.constraints) >= 2 for instance in seen)
 
 
 def test_a_run_for_a_time(capsys):
@@ -56,9 +64,12 @@ def test_any_table_can_be_replayed_under_every_invariant(capsys, tmp_path):
 
 
 @settings(max_examples=150)
-@given(instances())
-def test_a_saved_table_reads_back_exactly(instance):
+@given(instance=instances() | constrained_instances())
+def test_a_saved_table_reads_back_exactly(tmp_path, instance):
     model = {name: setting for name, setting in vars(instance).items() if name != "groups"}
+    if instance.constraints:
+        model["constraints"] = tmp_path / "constraints.toml"
+        model["constraints"].write_text(constraints_of(instance))
     assert Instance.from_problem(read_table(io.BytesIO(table_of(instance)), decimal=".", **model)) == instance
 
 
@@ -66,6 +77,8 @@ def test_a_saved_table_reads_back_exactly(instance):
     ("arguments", "message"),
     [
         ("optimal", "no invariant 'optimal'"),
+        ("--draw large", "no kind of instance 'large'"),
+        ("--replay taken --draw small", "--draw"),
         ("--count 0", "--count"),
         ("--time-limit soon", "--time-limit"),
         ("--time-limit 0", "above 0"),

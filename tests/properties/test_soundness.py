@@ -18,7 +18,8 @@ from knapcert.testing.case import Case
 from knapcert.testing.checks.checker import true_certificate
 from knapcert.testing.checks.draft import Draft
 from knapcert.testing.checks.forgery import forged
-from knapcheck import rules
+from knapcheck.failure import require_at_most
+from knapcheck.rules import bracket, core_search, cover, own_threshold, witness
 from tests.properties.samples import drawn
 
 seeds = st.integers(0, 2**20)
@@ -108,22 +109,22 @@ def test_forgeries_reach_every_rule_and_some_of_every_kind_verify():
     assert outcomes[1] + outcomes[None] < outcomes.total() / 3
 
 
-def ignoring(clause):
-    at_most = rules.at_most
-    return lambda small, large, number, place: None if number == clause else at_most(small, large, number, place)
+def ignoring(ignored):
+    return lambda clause, *figures: None if clause == ignored else require_at_most(clause, *figures)
 
 
 @pytest.mark.parametrize(
-    ("name", "weakened"),
+    ("rule", "name", "weakened"),
     [
-        *(pytest.param("at_most", ignoring(clause), id=clause) for clause in ("1.2", "1.4", "3.2", "3.3")),
-        pytest.param("bracket", lambda *_: None, id="2"),
-        pytest.param("own_threshold", lambda *_: None, id="4"),
-        pytest.param("core_search", lambda *_: None, id="5"),
+        *(pytest.param(cover, "require_at_most", ignoring(clause), id=clause) for clause in ("1.2", "1.4")),
+        *(pytest.param(witness, "require_at_most", ignoring(clause), id=clause) for clause in ("3.2", "3.3")),
+        pytest.param(bracket, "check", lambda *_: None, id="2"),
+        pytest.param(own_threshold, "check", lambda *_: None, id="4"),
+        pytest.param(core_search, "check", lambda *_: None, id="5"),
     ],
 )
-def test_forgery_exposes_a_checker_that_skips_a_rule(monkeypatch, name, weakened):
-    monkeypatch.setattr(rules, name, weakened)
+def test_forgery_exposes_a_checker_that_skips_a_rule(monkeypatch, rule, name, weakened):
+    monkeypatch.setattr(rule, name, weakened)
     monkeypatch.setattr("knapcert.testing.runner._MOST_SHRINKING_CASES", 0)
     failure = fuzz(["forgery"], instances=instances(numbers=["integers"]), count=1000).failure
     assert isinstance(failure.error, ViolationError)

@@ -36,6 +36,14 @@ def command(
     ] = None,
     time_limit: Annotated[str | None, _option(metavar="SECONDS", help="Draw no more cases after this long.")] = None,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="The same seed draws the same cases.")] = 0,
+    draw: Annotated[
+        list[str] | None,
+        _option(
+            metavar="KIND",
+            help="Draw only these instances: small or medium (one budget), constraints, or uncertain (three or four "
+            "uncertain sums). Repeatable.",
+        ),
+    ] = None,
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="FOLDER", help="Where a failing case is saved.")
     ] = "fuzz-failures",
@@ -51,14 +59,14 @@ def command(
     if listing:
         show(*(f"{invariant.name:<14} {invariant.statement}" for invariant in invariants))
     elif replay is not None:
-        if count is not None or time_limit is not None:
-            raise InputError("--replay tests one table, so --count and --time-limit do not go with it")
+        if count is not None or time_limit is not None or draw:
+            raise InputError("--replay tests one table, so --count, --time-limit and --draw do not go with it")
         _replay(invariants, replay, model, seed)
     elif model != ModelOptions():
         raise InputError("the model options describe the table of --replay, and do not go without it")
     else:
         _check_folder(Path(output))
-        _conclude(_search(names or [], count, time_limit, seed), Path(output))
+        _conclude(_search(names or [], draw or [], count, time_limit, seed), Path(output))
 
 
 def _replay(invariants: "list[Invariant]", table: str, model: ModelOptions, seed: int) -> None:
@@ -88,9 +96,10 @@ def _check_folder(folder: Path) -> None:
         raise InputError(f"--output: {nearest} is not a folder that can be written to")
 
 
-def _search(names: list[str], count: int | None, time_limit: str | None, seed: int) -> "Report":
+def _search(names: list[str], kinds: list[str], count: int | None, time_limit: str | None, seed: int) -> "Report":
     from knapcert.cli.inputs import seconds
     from knapcert.testing import fuzz
+    from knapcert.testing.draws import instances_of
 
     limit, logged = seconds(time_limit), 0.0
 
@@ -107,8 +116,9 @@ def _search(names: list[str], count: int | None, time_limit: str | None, seed: i
     with Activity("Starting") as activity, TemporaryDirectory() as scratch:
         # Hypothesis would otherwise leave a cache in the current folder.
         os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", scratch)
+        instances = instances_of(kinds) if kinds else None
         _compile(activity)
-        return fuzz(names, count=count, time_limit=limit, seed=seed, progress=on_progress)
+        return fuzz(names, instances=instances, count=count, time_limit=limit, seed=seed, progress=on_progress)
 
 
 def _compile(activity: Activity) -> None:
@@ -128,12 +138,14 @@ def _compile(activity: Activity) -> None:
 
 
 def _conclude(report: "Report", folder: Path) -> None:
-    from knapcert.testing.saving import save, table_of
+    from knapcert.testing.saving import constraints_of, save, table_of
 
     show(*(f"{name:<14} {passed:>9,}" for name, passed in report.passed.items() if passed))
     show(f"{_tally(report)} in {report.seconds:.1f} s{', up to Ctrl-C' if report.interrupted else ''}.")
     if report.failure is not None:
         show("", f"FAILED {report.failure}", "", *table_of(report.failure.instance).decode().splitlines())
+        if report.failure.instance.constraints:
+            show("", *constraints_of(report.failure.instance).splitlines())
         show("", "The table is saved. To reproduce the failure:", save(report.failure, folder))
         raise typer.Exit(ExitCode.CHECK_FAILED)
     if report.interrupted:

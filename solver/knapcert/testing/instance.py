@@ -7,16 +7,20 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple, get_args
+from typing import NamedTuple, TypeVar, get_args
 
-from knapcert.model.numbers import exact, exact_text, from_spelling, nearest_double
+from knapcert.model.column import Column
+from knapcert.model.numbers import exact_text, from_spelling, nearest_double
 from knapcert.model.problem import Problem
 from knapcert.model.settings import Uncertain
+from knapcert.model.sums import Limit
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
+from knapcert.testing.constraint import Grid, SideConstraint, as_fraction, flat, shape
 
 # For each group, the position of its pick, or None for no pick.
 Picks = Sequence[int | None]
+_Entry = TypeVar("_Entry")
 
 
 class Option(NamedTuple):
@@ -33,6 +37,7 @@ class Instance:
     """The groups of options and the settings of a `Problem`, with every number a `Fraction`.
 
     It may be built from lists of (value, weight, deviation), with numbers in any form that a `Problem` takes.
+    `constraints` hold beside the budget. With all weights 0 and a capacity of 0, they hold alone.
     """
 
     groups: tuple[tuple[Option, ...], ...]
@@ -42,6 +47,7 @@ class Instance:
     minimize: bool = False
     at_least: bool = False
     uncertain: Uncertain = "weight"
+    constraints: tuple[SideConstraint, ...] = ()
 
     def __post_init__(self) -> None:
         groups = tuple(tuple(map(_as_option, group)) for group in self.groups)
@@ -54,20 +60,27 @@ class Instance:
             raise InputError("gamma and every deviation must be 0 or more")
         if self.uncertain not in get_args(Uncertain):
             raise InputError(f"uncertain must be one of {', '.join(get_args(Uncertain))}")
+        object.__setattr__(self, "constraints", tuple(self.constraints))
+        for constraint in self.constraints:
+            if not isinstance(constraint, SideConstraint) or shape(constraint.terms) != shape(groups):
+                raise InputError("each constraint must be a SideConstraint with one term for each option")
 
     @classmethod
     def from_problem(cls, problem: Problem) -> Instance:
         """The numbers of `problem`, without its labels."""
         table = problem.table
-        options = tuple(map(Option, table.value.fractions(), table.weight.fractions(), table.deviation.fractions()))
+        weights = [Fraction(0)] * len(table.value) if problem.budget is None else table.weight.fractions()
+        options = tuple(map(Option, table.value.fractions(), weights, table.deviation.fractions()))
+        spans = [slice(start, end) for start, end in pairwise(table.starts.tolist())]
         return cls(
-            groups=tuple(options[start:end] for start, end in pairwise(table.starts.tolist())),
+            groups=tuple(options[span] for span in spans),
             capacity=problem.capacity,
             gamma=problem.gamma,
             at_most_one=problem.at_most_one,
             minimize=problem.minimize,
             at_least=problem.at_least,
             uncertain=problem.uncertain,
+            constraints=tuple(_side_constraint(limit, spans) for limit in problem.further_constraints),
         )
 
     def problem(self) -> Problem:
@@ -79,11 +92,26 @@ class Instance:
         flipped = with_senses(self, minimize=False, at_least=False)
         if not self.at_most_one:
             return flipped
-        return replace(flipped, groups=tuple((*group, NOTHING) for group in flipped.groups), at_most_one=False)
+        groups = tuple((*group, NOTHING) for group in flipped.groups)
+        constraints = tuple(
+            constraint.regridded(lambda grid: [(*group, Fraction(0)) for group in grid])
+            for constraint in self.constraints
+        )
+        return replace(flipped, groups=groups, at_most_one=False, constraints=constraints)
 
 
-def as_fraction(number: object, name: str) -> Fraction:
-    return number if type(number) is Fraction else exact(number, name)
+def _side_constraint(limit: Limit, spans: list[slice]) -> SideConstraint:
+    def grid(column: Column) -> Grid:
+        numbers = limit.spread(column, spans[-1].stop).fractions()
+        return tuple(tuple(numbers[span]) for span in spans)
+
+    return SideConstraint(
+        terms=grid(limit.terms),
+        at_least=limit.at_least,
+        at_most=limit.at_most,
+        deviations=None if limit.deviations is None else grid(limit.deviations),
+        gamma=limit.gamma,
+    )
 
 
 def _as_option(option: Sequence[object]) -> Option:
@@ -113,18 +141,69 @@ def columns(instance: Instance) -> list[Sequence[Fraction]]:
     return list(zip(*(option for group in instance.groups for option in group), strict=True))
 
 
+def grid_of(instance: Instance, field: str) -> Grid:
+    """One field of every option."""
+    return tuple(tuple(getattr(option, field) for option in group) for group in instance.groups)
+
+
+def budget_of(instance: Instance) -> SideConstraint:
+    """The budget, in the form of the other constraints."""
+    return SideConstraint(
+        terms=grid_of(instance, "weight"),
+        at_least=instance.capacity if instance.at_least else None,
+        at_most=None if instance.at_least else instance.capacity,
+        deviations=grid_of(instance, "deviation") if instance.uncertain == "weight" else None,
+        gamma=instance.gamma,
+    )
+
+
+def has_budget(instance: Instance) -> bool:
+    """False where the budget is only the placeholder that a problem without one has in a certificate."""
+    _, weights, deviations = columns(instance)
+    is_uncertain = instance.uncertain == "weight" and (instance.gamma or any(deviations))
+    return bool(not instance.constraints or instance.capacity or instance.at_least or is_uncertain or any(weights))
+
+
+def rearranged(instance: Instance, places: Sequence[Sequence[tuple[int, int]]]) -> Instance:
+    """An instance whose options are those at these (group, position) pairs, each with its terms in every constraint."""
+
+    def gathered(grid: Sequence[Sequence[_Entry]]) -> tuple[tuple[_Entry, ...], ...]:
+        return tuple(tuple(grid[group][position] for group, position in pairs) for pairs in places)
+
+    constraints = tuple(constraint.regridded(gathered) for constraint in instance.constraints)
+    return replace(instance, groups=gathered(instance.groups), constraints=constraints)
+
+
+def places_of(instance: Instance) -> list[list[tuple[int, int]]]:
+    """The (group, position) of each option."""
+    return [[(group, position) for position in range(size)] for group, size in enumerate(shape(instance.groups))]
+
+
 def spelled_problem(instance: Instance, spell: Callable[[Sequence[Fraction]], Sequence[object]]) -> Problem:
     """`instance` as a problem, with each column passed as `spell` writes it."""
-    return Problem.from_arrays(
-        *map(spell, columns(instance)),
+    values, weights, deviations = map(spell, columns(instance))
+    is_budgeted = has_budget(instance)
+    problem = Problem.from_arrays(
+        values,
+        weights if is_budgeted else None,
+        deviations,
         group=[number for number, group in enumerate(instance.groups) for _ in group],
-        capacity=instance.capacity,
+        capacity=instance.capacity if is_budgeted else None,
         gamma=instance.gamma,
         at_most_one=instance.at_most_one,
         minimize=instance.minimize,
         at_least=instance.at_least,
         uncertain=instance.uncertain,
     )
+    for constraint in instance.constraints:
+        problem = problem.subject_to(
+            spell(flat(constraint.terms)),
+            at_least=constraint.at_least,
+            at_most=constraint.at_most,
+            deviation=None if constraint.deviations is None else spell(flat(constraint.deviations)),
+            gamma=None if constraint.deviations is None else constraint.gamma,
+        )
+    return problem
 
 
 def _floats_or_text(column: Sequence[Fraction]) -> Sequence[object]:

@@ -1,7 +1,7 @@
 """The named invariants."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from random import Random
 from types import MappingProxyType
 
@@ -18,13 +18,15 @@ from knapcert.testing.subject import KNAPCERT, Subject
 class Invariant:
     """A statement that holds for every instance. `needs` names the function of a `Subject` that it tests.
 
-    Where `needs` is None, the statement is about knapcert alone.
+    Where `needs` is None, the statement is about knapcert alone. Without `heeds_constraints` it is about one budget,
+    and an instance's side constraints are left out.
     """
 
     name: str
     statement: str
     needs: str | None
     _check: Callable[..., None] = field(repr=False)
+    heeds_constraints: bool = False
 
     def applies_to(self, subject: Subject | None) -> bool:
         """Whether `subject` has the function that this invariant tests. None stands for knapcert."""
@@ -36,6 +38,8 @@ class Invariant:
         """Raise `ViolationError` unless the statement holds. `seed` fixes any further choice, such as a multiplier."""
         if not self.applies_to(subject):
             raise InputError(f"the invariant '{self.name}' does not test any function of this subject")
+        if instance.constraints and not self.heeds_constraints:
+            instance = replace(instance, constraints=())
         case = Case(instance, Reference(instance), Random(seed))
         if self.needs is None:
             self._check(case)
@@ -72,17 +76,26 @@ _CHECKS: dict[str | None, dict[Callable[..., None], str]] = {
         intervals.dominance: "max L <= U <= Q: an interval's bound is at least as strong as the clique LP.",
         searches.bound_methods: "Every method of bound encloses M within its tolerance, and its certificate verifies.",
         searches.certificate: "solve proves the optimum, or infeasibility, and its certificate verifies.",
+        searches.totals: "Each constraint's reported totals, worst case and slack are those of the definition.",
         searches.spelling: "It does not matter whether a number comes as text, a ratio, a Decimal or a Fraction.",
         searches.solve_methods: "Every method of solve agrees with brute force, as far as it claims to.",
         searches.limits: "Under a gap, a time limit, a memory limit or a start, the bounds are honest and verify.",
         checker.replay: "A proof that searches every threshold in full verifies exactly when its claim is true.",
         checker.forgery: "Whatever still verifies after changes to a certificate is true.",
+        checker.forged_trees: "No tree of bounds, boxes and parts verifies a claim that denies the best selection.",
     },
+}
+_HEEDING_CONSTRAINTS = {
+    *_CHECKS["solve"],
+    *(searches.certificate, searches.totals, searches.spelling, searches.solve_methods, searches.limits),
+    checker.forged_trees,
 }
 
 INVARIANTS: Mapping[str, Invariant] = MappingProxyType(
     {
-        (name := check.__name__.replace("_", "-")): Invariant(name, statement, needs, check)
+        (name := check.__name__.replace("_", "-")): Invariant(
+            name, statement, needs, check, check in _HEEDING_CONSTRAINTS
+        )
         for needs, checks in _CHECKS.items()
         for check, statement in checks.items()
     }

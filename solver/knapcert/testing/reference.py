@@ -1,16 +1,18 @@
 """Brute force in exact rationals. It follows the definitions, and uses nothing of the searches or the kernels."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import pairwise
 
 from knapcert.model.numbers import Number
 from knapcert.support.errors import InputError
-from knapcert.testing.instance import Instance, Picks, as_fraction, columns
+from knapcert.testing.constraint import as_fraction
+from knapcert.testing.enumeration import Enumeration, selection_count
+from knapcert.testing.instance import Instance, Picks, columns
 
-# With more selections than this, the optimum comes from the dynamic programme.
+# With more selections than this, the optimum under one budget comes from the dynamic programme.
 _MOST_ENUMERATED = 4000
 
 _Row = tuple[int, int, int]  # value, weight, deviation
@@ -21,7 +23,7 @@ class Reference:
     """The true figures of an instance.
 
     `optimum`, `family_bound` and `worth` are in the instance's own terms. The rest are in its normal form, like those
-    of `knapcert.Oracle`. None stands for "infeasible".
+    of `knapcert.Oracle`. None stands for "infeasible". Only `optimum` and `worth` heed the side constraints.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -31,31 +33,21 @@ class Reference:
         # Private figures are all times this scale, which makes them whole: integers are far faster than fractions.
         denominators = {number.denominator for column in columns(instance) for number in column}
         self._scale = math.lcm(instance.capacity.denominator, *denominators) * instance.gamma.denominator
-        self._rows = self._whole_rows(instance)
-        self._capacity = self._whole(instance.capacity)
         self._fronts: dict[int, list[_Point]] = {}
 
     def worth(self, picks: Picks) -> Fraction | None:
         """The worst-case value of a selection: for each group the position of its pick, or None for no pick."""
-        groups = self._instance.groups
-        if len(picks) != len(groups):
-            raise InputError(f"{len(picks)} picks for {len(groups)} groups")
-        for number, (group, pick) in enumerate(zip(groups, picks, strict=True)):
-            if pick not in range(len(group)) and not (pick is None and self._instance.at_most_one):
-                raise InputError(f"group {number} has no position {pick}")
-        worth = self._worth([group[pick] for group, pick in zip(self._rows, picks, strict=True) if pick is not None])
-        return None if worth is None else Fraction(worth, self._scale)
+        return self._enumeration.worth(picks)
 
     @cached_property
     def optimum(self) -> Fraction | None:
-        """The best worth: by trying every selection, or where there are thousands, by a dynamic programme."""
-        menus = [[*group, (0, 0, 0)] if self._instance.at_most_one else group for group in self._rows]
-        if math.prod(map(len, menus)) <= _MOST_ENUMERATED:
-            worths = [self._sign * worth for picked in product(*menus) if (worth := self._worth(picked)) is not None]
-        else:
-            # Lemma A of certificates/SPEC.md: the optimum is the best result that fits at any threshold.
-            fronts = map(self._front, range(len(self.thresholds)))
-            worths = [result for front in fronts for spare, result in front if spare >= 0]
+        """The best worth: by trying every selection, or with thousands under one budget, by a dynamic programme."""
+        if self._instance.constraints or selection_count(self._instance) <= _MOST_ENUMERATED:
+            best = self._enumeration.best()
+            return None if best is None else self.worth(best)
+        # Lemma A of certificates/SPEC.md: the optimum is the best result that fits at any threshold.
+        fronts = map(self._front, range(len(self.thresholds)))
+        worths = [result for front in fronts for spare, result in front if spare >= 0]
         return Fraction(self._sign * max(worths), self._scale) if worths else None
 
     @cached_property
@@ -108,16 +100,9 @@ class Reference:
     def _whole_rows(self, instance: Instance) -> list[list[_Row]]:
         return [[(self._whole(v), self._whole(w), self._whole(d)) for v, w, d in group] for group in instance.groups]
 
-    def _worth(self, picked: Sequence[_Row]) -> int | None:
-        instance = self._instance
-        values, weights, deviations = zip((0, 0, 0), *picked, strict=True)
-        value: int = sum(values)
-        weight, against = sum(weights), int(protection(deviations, instance.gamma))
-        if instance.uncertain == "value":
-            value += against if instance.minimize else -against
-        else:
-            weight += -against if instance.at_least else against
-        return value if (weight >= self._capacity if instance.at_least else weight <= self._capacity) else None
+    @cached_property
+    def _enumeration(self) -> Enumeration:
+        return Enumeration(self._instance)
 
     @cached_property
     def _knapsacks(self) -> list[tuple[list[list[tuple[int, int]]], int, int]]:

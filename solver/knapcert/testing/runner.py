@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import cycle
 from random import Random
 from time import monotonic
@@ -15,8 +15,8 @@ import hypothesis
 from hypothesis import strategies as st
 
 from knapcert.support.errors import InputError
-from knapcert.testing import strategies
 from knapcert.testing.case import describe
+from knapcert.testing.draws import default_instances
 from knapcert.testing.instance import Instance, columns
 from knapcert.testing.invariants import Invariant, chosen_invariants
 from knapcert.testing.subject import Subject
@@ -65,7 +65,8 @@ def fuzz(
     """Test invariants in turn, for `count` cases in all or `time_limit` seconds, or up to the first failure.
 
     By default that is every invariant that applies to `subject`, on knapcert itself, for 2,000 cases of small and
-    medium instances. An exception from the subject is a failure too. `progress` is called after each case.
+    medium instances. Only knapcert itself gets side constraints unless `instances` draws them.
+    An exception from the subject is a failure too. `progress` is called after each case.
     Ctrl-C returns the report so far.
     """
     invariants = chosen_invariants(names, subject)
@@ -73,7 +74,6 @@ def fuzz(
         raise InputError("the count and the time limit must be above 0")
     if count is None and time_limit is None:
         count = _DEFAULT_COUNT
-    cases = st.tuples(_SEEDS, _mixed_instances() if instances is None else instances)
     passed = Counter({invariant.name: 0 for invariant in invariants})
     run = _Run(subject, count or math.inf, time_limit or math.inf, progress, passed, monotonic())
     seeds = Random(seed)
@@ -82,18 +82,14 @@ def fuzz(
             # Early batches are short, so that a short run reaches every invariant. The last round shares what is left.
             rounds, place = divmod(turn, len(invariants))
             share = (run.count - passed.total()) / (len(invariants) - place)
+            mixed = default_instances(with_constraints=subject is None and invariant.heeds_constraints)
+            cases = st.tuples(_SEEDS, mixed if instances is None else instances)
             run.batch(invariant, cases, math.ceil(min(share, 25 * (rounds + 1), _BATCH)), seeds.getrandbits(64))
             if run.failure is not None or run.is_spent():
                 break
     except KeyboardInterrupt:
         return run.report(interrupted=True)
     return run.report()
-
-
-def _mixed_instances() -> st.SearchStrategy[Instance]:
-    # Few are medium, as each costs several small ones.
-    sizes = [*[strategies.instances()] * 7, strategies.medium_instances()]
-    return st.sampled_from(sizes).flatmap(lambda size: size)
 
 
 class _Enough(BaseException):
@@ -134,6 +130,8 @@ class _Run:
             # With no failure on record, the error is of the strategy or of `progress`, and not of the subject.
             if self.failure is None:
                 raise
+        if self.failure is not None:
+            self.failure = _with_fewest_constraints(self.failure, invariant, self.subject)
 
     def is_spent(self) -> bool:
         return self.passed.total() >= self.count or monotonic() - self.started >= self.time_limit
@@ -160,5 +158,17 @@ class _Run:
                 self.progress(self.report())
 
 
+def _with_fewest_constraints(failure: Failure, invariant: Invariant, subject: Subject | None) -> Failure:
+    """Hypothesis seldom drops a constraint from the middle, since its place decides its other traits."""
+    for place in reversed(range(len(failure.instance.constraints))):
+        constraints = failure.instance.constraints
+        smaller = replace(failure.instance, constraints=constraints[:place] + constraints[place + 1 :])
+        try:
+            invariant.check(smaller, subject=subject, seed=failure.seed)
+        except Exception as error:
+            failure = replace(failure, instance=smaller, error=error)
+    return failure
+
+
 def _size(instance: Instance) -> int:
-    return len(columns(instance)[0])
+    return len(columns(instance)[0]) * (1 + len(instance.constraints))

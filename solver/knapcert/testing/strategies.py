@@ -1,6 +1,6 @@
 """Hypothesis strategies that build valid instances, and favour those on which a solver is likely to slip."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
 from typing import TypeVar
@@ -9,67 +9,17 @@ from hypothesis import strategies as st
 
 from knapcert.model.settings import Uncertain
 from knapcert.support.errors import InputError
-from knapcert.support.text import quoted
 from knapcert.testing.instance import NOTHING, Instance, Option, with_senses
+from knapcert.testing.palettes import EDGE_BITS, GAMMAS, HAIRS, PALETTES, Palette, palettes_of
 from knapcert.testing.reference import protection
 
-# Up to 256 numbers, simplest first. A column draws from one palette, so that its numbers are near enough to compete.
-_Palette = list[Fraction]
 _T = TypeVar("_T")
 # Each group comes with a pick. The capacity is set at or beside the load of those picks.
 _Table = list[tuple[int, tuple[Option, ...]]]
 
-_TEN, _TWO = Fraction(10), Fraction(2)
-_SMALL = [*range(13), -1, -2, -5]
-_MANY = [*range(216), *range(-1, -41, -1)]
-_LARGE = [_TEN**9, _TEN**15, _TWO**53, _TWO**62, _TWO**64, _TWO**126, _TEN**50, _TWO**255, _TWO**520, _TEN**307]
-_SPREADS = [_TEN**4, _TEN**10, _TWO**33, _TWO**66, _TWO**130, _TEN**73, _TEN**80, _TEN**154]
-_EXTREMES = [_TEN**307, _TEN**308, _TEN**323, _TEN**330]
-# Numbers of these lengths, or their products, just fit in 64, 128, 256 or 512 bits, or just do not.
-_EDGE_BITS = [edge - less for edge in (64, 128, 256, 512) for less in range(1, 13)]
-_TINY = [_TEN**-places for places in (17, 7, 9, 12, 15, 16, 20, 40)]
-_HAIRS = [*map(Fraction, ["0"] * 8 + ["-1", "1", "-0.5", "2.5"]), *_TINY[:4], *(-tiny for tiny in _TINY)]
-_GAMMAS = [*map(Fraction, ("0", "1", "2", "3", "1/2", "3/2", "1/3", "2.7", "1e-20", "0.99999999999999999999", "1e25"))]
-
-
-def _sums(coarse: Iterable[Fraction | int], fine: Iterable[Fraction | int]) -> _Palette:
-    return [Fraction(large + small) for small, large in product(fine, coarse)]
-
-
-def _products(factors: Iterable[Fraction | int], integers: Iterable[int] = _SMALL) -> _Palette:
-    return [Fraction(factor * integer) for factor, integer in product(factors, integers)]
-
-
-def _spread(spreads: Iterable[Fraction]) -> list[_Palette]:
-    return [_products(wide**power for power in powers) for wide in spreads for powers in ([0, 1, -1], [1], [-1])]
-
-
-def _floats(largest: float) -> st.SearchStrategy[_Palette]:
-    doubles = st.lists(st.floats(-largest, largest), min_size=4, max_size=12)
-    return doubles.map(lambda drawn: [Fraction(repr(double)) for double in drawn])
-
-
-def _any_of(palettes: list[_Palette]) -> st.SearchStrategy[_Palette]:
-    # By index, since Hypothesis prints a strategy's arguments when it shrinks, and warns if they are long.
-    return st.sampled_from(range(len(palettes))).map(lambda index: palettes[index])
-
-
-_PALETTES: dict[str, st.SearchStrategy[_Palette]] = {
-    "integers": _any_of([_products([1]), _products([1], range(4)), _products([1], _MANY)]),
-    "decimals": _any_of([_products([Fraction(1, 10)]), _products([Fraction(7, 100)], _MANY)]),
-    "ratios": _any_of([_products([1, Fraction(1, 3)]), _products(Fraction(1, n) for n in (2, 3, 7, 11, 97))]),
-    "floats": _any_of([[Fraction(repr(n * 0.1 / 3)) for n in _MANY]]) | _floats(100) | _floats(1e308),
-    "close": _any_of([_sums([0, 1, Fraction(3, 10), 2, 3, -1], [0, tiny, -tiny, 2 * tiny]) for tiny in _TINY]),
-    "cancelling": _any_of([_sums([0, big, -big, 2 * big], [*range(6), Fraction(1, 10)]) for big in _LARGE]),
-    "long": _any_of([_sums([n << bits for n in range(-2, 8)], [0, 1, -1]) for bits in _EDGE_BITS]),
-    "wide": _any_of(_spread(_SPREADS)),
-    "extreme": _any_of(_spread(_EXTREMES)),
-}
-_SHORT_KINDS = ("integers", "decimals", "close")
-
 
 def instances(
-    *, max_groups: int = 5, max_options: int = 4, numbers: Sequence[str] = tuple(_PALETTES), variants: bool = True
+    *, max_groups: int = 5, max_options: int = 4, numbers: Sequence[str] = tuple(PALETTES), variants: bool = True
 ) -> st.SearchStrategy[Instance]:
     """Small instances with ragged groups, signed numbers, every sort of Γ, and a capacity at or beside a load.
 
@@ -78,16 +28,12 @@ def instances(
     whole too. Without `variants`, every instance maximises under an upper limit on uncertain weight, with exactly one
     pick in each group.
     """
-    if not numbers or not set(numbers) <= set(_PALETTES):
-        raise InputError(f"numbers: {quoted(numbers)} is not a list of kinds among {', '.join(_PALETTES)}")
     if min(max_groups, max_options) < 1:
         raise InputError("max_groups and max_options must be 1 or more")
     # An option is three bytes, its places in three palettes: a draw for each number would cost more than the solve.
     options = st.lists(st.binary(min_size=3, max_size=3), min_size=1, max_size=max_options)
     groups = _lists(st.tuples(st.integers(0, max_options), options), (1, 2, 3, 4), max_groups)
-    # Short kinds count three times: one long column puts a whole instance on a solver's slow path.
-    kinds = [*numbers, *(kind for kind in numbers if kind in _SHORT_KINDS for _ in range(2))]
-    tables = _small_tables(st.sampled_from(kinds).flatmap(_PALETTES.__getitem__), groups)
+    tables = _small_tables(palettes_of(numbers), groups)
     return _instances(tables, variants=variants, whole=set(numbers) == {"integers"})
 
 
@@ -103,7 +49,7 @@ def _lists(groups: st.SearchStrategy[_T], fewest: Sequence[int], most: int) -> s
 
 @st.composite
 def _small_tables(
-    draw: st.DrawFn, palettes: st.SearchStrategy[_Palette], groups: st.SearchStrategy[list[tuple[int, list[bytes]]]]
+    draw: st.DrawFn, palettes: st.SearchStrategy[Palette], groups: st.SearchStrategy[list[tuple[int, list[bytes]]]]
 ) -> _Table:
     values = weights = deviations = draw(palettes)
     mix = draw(st.sampled_from(["alike", "correlated", "other values", "other weights", "all different"]))
@@ -123,7 +69,7 @@ def _small_tables(
 
 # A group is one byte for its pick and three for each option.
 _MEDIUM_GROUPS = _lists(st.binary(min_size=7, max_size=13), (1, 10, 12, 15, 20, 30), 40)
-_STRETCHES = st.sampled_from([1] * 70 + [1 << bits - 6 for bits in _EDGE_BITS])
+_STRETCHES = st.sampled_from([1] * 70 + [1 << bits - 6 for bits in EDGE_BITS])
 _SHAPES = st.tuples(
     st.sampled_from([4, 8, 16]),
     st.integers(1, 5),
@@ -156,7 +102,7 @@ _VARIANTS: list[tuple[bool, bool, bool, Uncertain]] = [
     for uncertain in ("weight", "value")
     for at_most_one, minimize, at_least in product((False, True), repeat=3)
 ]
-_SETTINGS = st.tuples(st.integers(0, len(_GAMMAS) + 8), st.sampled_from(_HAIRS), st.sampled_from([1, 1, 1, -1]))
+_SETTINGS = st.tuples(st.integers(0, len(GAMMAS) + 8), st.sampled_from(HAIRS), st.sampled_from([1, 1, 1, -1]))
 
 
 @st.composite
@@ -170,7 +116,7 @@ def _instances(draw: st.DrawFn, tables: st.SearchStrategy[_Table], *, variants: 
 
     count, half = len(table), Fraction(1, 2)
     wholes = map(Fraction, (1, 2, count // 4, count // 2, count - 1, count, count + 1))
-    gamma = [*_GAMMAS, *wholes, count - half, count + half][gamma_choice]
+    gamma = [*GAMMAS, *wholes, count - half, count + half][gamma_choice]
     if whole:
         gamma, hair = Fraction(int(gamma)), Fraction(int(hair))
     picked = [(*group, NOTHING)[pick % (len(group) + at_most_one)] for pick, group in table]

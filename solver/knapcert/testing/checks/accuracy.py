@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from knapcert.testing.constraint import flat
 from knapcert.testing.instance import Instance, columns
 
 
@@ -13,6 +14,12 @@ def target_gap(upper: Fraction) -> Fraction:
 def suits_floats(instance: Instance) -> bool:
     """Whether every number is a few digits long, so that the tolerances of a floating-point solver decide nothing."""
     numbers = [instance.capacity, instance.gamma, *(number for column in columns(instance) for number in column)]
+    for constraint in instance.constraints:
+        numbers += [
+            *constraint.limits.values(),
+            constraint.gamma,
+            *flat(constraint.terms + (constraint.deviations or ())),
+        ]
     return all(abs(number) < 10**4 and 300 % number.denominator == 0 for number in numbers)
 
 

@@ -10,17 +10,32 @@ from knapcert.testing.case import Case, require, shown
 from knapcert.testing.checks.draft import Draft
 from knapcert.testing.checks.forgery import forged
 from knapcert.testing.checks.repairs import HAIR, repair_enclosures, repair_searches
+from knapcert.testing.checks.tree_forgery import forged_verdicts
+from knapcert.testing.enumeration import Enumeration, trimmed
 from knapcert.testing.subject import finished
 
 _FORGERIES = 4
 
 
 def forgery(case: Case) -> None:
-    original = Draft.read(case.instance, true_certificate(case).to_bytes())
+    certificate = true_certificate(case)
+    if "tree" in certificate.proof:
+        forged_trees(case)
+        return
+    original = Draft.read(case.instance, certificate.to_bytes())
     for _ in range(_FORGERIES):
         draft = forged(original, case.random)
         if draft.verdict():
             draft.require_true()
+
+
+def forged_trees(case: Case) -> None:
+    instance = trimmed(case.instance)
+    best = Enumeration(instance).best()
+    if best is None:
+        return
+    for verdict in forged_verdicts(instance, best, case.random):
+        require(not verdict.verified, f"a forged tree verified, though it denies {list(best)}: {verdict.message}")
 
 
 def replay(case: Case) -> None:

@@ -24,12 +24,33 @@ from knapcert.search.solving import solve
 from knapcert.support.errors import InputError
 from knapcert.testing.case import Case, require, require_at_most, require_enclosed, require_equal, shown
 from knapcert.testing.checks.accuracy import float_slack, suits_floats
-from knapcert.testing.instance import Instance, Picks, spelled_problem
+from knapcert.testing.enumeration import Enumeration
+from knapcert.testing.instance import Instance, Picks, budget_of, has_budget, spelled_problem
 from knapcert.testing.subject import finished, picks_of
 
 
 def certificate(case: Case) -> None:
     _require_exact(case, _solve(case))
+
+
+def totals(case: Case) -> None:
+    instance = case.instance
+    result = finished(solve(instance.problem()))
+    picks = picks_of(instance, result)
+    if picks is None:
+        return
+    stated = list(zip((budget_of(instance), *instance.constraints), Enumeration(instance).totals(picks), strict=True))
+    for use, (constraint, true) in zip(result.constraints, stated[not has_budget(instance) :], strict=True):
+        # The slack and the worst total on each side that has a limit.
+        sides = [] if constraint.at_most is None else [(constraint.at_most - true.highest, true.highest)]
+        sides += [] if constraint.at_least is None else [(true.lowest - constraint.at_least, true.lowest)]
+        require_equal(f"the nominal total of {use.name}", use.nominal, true.nominal)
+        require_equal(f"the slack of {use.name}", use.slack, min(sides)[0])
+        require((use.slack, use.worst) in sides, f"the worst total of {use.name} is not {shown(use.worst)}")
+        shares = (use.deviating or {}).items()
+        deviations = constraint.deviations or ()
+        moved = sum(share * deviations[int(str(group))][picks[int(str(group))] or 0] for group, share in shares)
+        require_equal(f"what the deviating picks add to {use.name}", Fraction(moved), true.highest - true.nominal)
 
 
 def spelling(case: Case) -> None:
@@ -42,7 +63,9 @@ def spelling(case: Case) -> None:
 def solve_methods(case: Case) -> None:
     # With more groups, HiGHS can spend seconds on selections that fit only within its tolerance.
     left_out = {"sweep"} if len(case.instance.groups) <= 6 else {"sweep", "highs"}
-    method = case.random.choice([method for method in get_args(SolveMethod) if method not in left_out])
+    methods = [method for method in get_args(SolveMethod) if method not in left_out]
+    # The paper's methods take only one budget.
+    method = "highs" if case.instance.constraints else case.random.choice(methods)
     with _excusing_refusal(method, case.instance):
         result = _solve(case, method=method)
         if method != "round" and result.lower is not None and result.upper is not None:
@@ -58,9 +81,12 @@ def limits(case: Case) -> None:
         "start": _feasible_picks(case),
         "method": random.choice(["bisect", "scan"]),
     }
+    if case.instance.constraints:
+        del choices["method"]
     options = dict(random.sample(list(choices.items()), random.randint(1, 2)))
     result = _solve(case, **options)
     require(result.stopped is None or result.stopped in options, f"the search stopped at {result.stopped}, unasked")
+    require(options.get("start") is None or result.value is not None, "the search lost its feasible start")
     if result.value is not None and result.lower is not None and result.upper is not None:
         if result.stopped is None:
             allowed = options.get("gap", 0) * abs(result.value)
@@ -112,6 +138,9 @@ def _solve(case: Case, **options: Any) -> Result:
 def _require_honest(case: Case, result: Result, seen: Sequence[Progress] = ()) -> None:
     instance, true, picks = case.instance, case.reference.optimum, picks_of(case.instance, result)
     name = f"the optimum, by {result.method},"
+    if result.status == "unknown":
+        require(result.stopped is not None and picks is None, "the status is unknown, with no stop or with a plan")
+        return
     require((result.status == "infeasible") == (true is None), f"{name} is {shown(true)}, not {result.status}")
     require_equal("the reported value", result.value, None if picks is None else case.reference.worth(picks))
     require_equal("the attained end", result.upper if instance.minimize else result.lower, result.value)
