@@ -1,5 +1,6 @@
 """Options, cases and resuming. A test function is a panel, and its `design` mark lists the cases."""
 
+import fcntl
 from dataclasses import replace
 from pathlib import Path
 from pkgutil import resolve_name
@@ -9,11 +10,11 @@ import highspy
 import pytest
 
 import knapcert
-from benchmarks.harness.cases import public_cases
-from benchmarks.harness.design import Design
+from benchmarks.harness.design import Design, Folders
 from benchmarks.harness.records import FORMS, ROOT, Record, default_folder, record_path
 from benchmarks.harness.setting import describe_setting
 from benchmarks.harness.trial import Trial
+from knapcert.kernels.switching import forced
 from knapcert.results.answers import BoundMethod, SolveMethod
 
 
@@ -24,7 +25,9 @@ def pytest_addoption(parser):
     add("--redo", action="store_true", help="in the full form, forget the results of the chosen panels first")
     add("--results", type=Path, metavar="FOLDER", help="where results go (default: build/benchmarks/FORM)")
     add("--data", type=Path, metavar="FOLDER", default=ROOT.parent / "shared" / "data", help="the public tables")
-    add("--peer-limit", type=float, metavar="SECONDS", help="the time limit of HiGHS, SCIP and CP-SAT")
+    add("--jooken", type=Path, metavar="FOLDER", help="a folder of Jooken's instances, named *.in")
+    add("--combo", type=Path, metavar="LIBRARY", help="your own build of Combo, as a shared library")
+    add("--peer-limit", type=float, metavar="SECONDS", help="the time limit of HiGHS, SCIP, CP-SAT and OR-Tools")
     add("--peer-seeds", type=int, metavar="COUNT", help="how many seeds the peers solve in each family and size")
     add("--seed-shift", type=int, metavar="NUMBER", default=0, help="add this to every seed")
 
@@ -32,6 +35,10 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     config.addinivalue_line("markers", "design(**fields): the cases of a panel, as the fields of Design")
     config.option.results = config.option.results or default_folder(config.option.form)
+    if config.option.combo and not config.option.combo.is_file():
+        raise pytest.UsageError(f"--combo: there is no file {config.option.combo}")
+    if config.option.jooken and not any(config.option.jooken.glob("*.in")):
+        raise pytest.UsageError(f"--jooken: there is no file named *.in in {config.option.jooken}")
 
 
 def panel_of(item):
@@ -62,12 +69,10 @@ def path_of(item):
 
 def pytest_generate_tests(metafunc):
     design, option = design_of(metafunc.definition), metafunc.config.option
-    if design.groups:
-        metafunc.parametrize("case", design.generated(option.seed_shift), ids=str)
-    elif design.tables:
-        cases = [case for case in public_cases(option.data) if design.tables(case)]
+    if design.has_cases:
+        cases = design.cases(option.form, Folders(option.data, option.jooken), option.seed_shift)
         absent = pytest.param(None, marks=pytest.mark.skip(f"its public tables are not in {option.data}; see --data"))
-        metafunc.parametrize("case", (cases[:1] if option.form == "smoke" else cases) or [absent], ids=str)
+        metafunc.parametrize("case", cases or [absent], ids=str)
 
 
 def pytest_collection_modifyitems(config, items):
@@ -76,9 +81,6 @@ def pytest_collection_modifyitems(config, items):
     if unknown := set(chosen) - set(known):
         raise pytest.UsageError(f"no panel {', '.join(sorted(unknown))}; the panels are {', '.join(known)}")
     items[:] = [item for item in items if panel_of(item) in chosen]
-    for item in items:
-        if resumes(config) and path_of(item).exists():
-            item.add_marker(pytest.mark.skip("measured already; --redo measures again"))
 
 
 @pytest.hookimpl(wrapper=True)
@@ -104,25 +106,46 @@ def setting(pytestconfig):
 
 
 @pytest.fixture(scope="session")
-def warm_kernels():
+def warm_kernels(pytestconfig):
+    """Every kernel runs compiled, but in the smoke form, which would spend its time on compiling."""
     # HiGHS keeps the thread pool of its first run, so this holds the clique search to one thread.
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("threads", 1)
     assert highs.maximize(highs.addVariable(ub=1)) == highspy.HighsStatus.kOk
 
-    problem = knapcert.generate("many_breakpoints", groups=8)
-    for method in get_args(BoundMethod):
-        knapcert.bound(problem, method=method)
-    for method in get_args(SolveMethod):
-        knapcert.solve(problem, method=method)
-    knapcert.Oracle(problem).dense(1.0)
+    if pytestconfig.option.form == "smoke":
+        yield
+        return
+    with forced("compiled"):
+        problem = knapcert.generate("many_breakpoints", groups=8)
+        for method in get_args(BoundMethod):
+            knapcert.bound(problem, method=method)
+        for method in get_args(SolveMethod):
+            knapcert.solve(problem, method=method)
+        knapcert.Oracle(problem).dense(1.0)
+        yield
 
 
 @pytest.fixture
-def trial(request, benchmark, setting, warm_kernels):
+def claim(request):
+    """Runs that share a folder of results share the work: each takes the cases that no other has or had."""
+    path = path_of(request.node)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.with_suffix(".lock").open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            pytest.skip("another process is measuring it")
+        if path.exists():
+            pytest.skip("measured already; --redo measures again")
+        yield
+
+
+@pytest.fixture
+def trial(request, claim, benchmark, setting, warm_kernels):
     case, design = case_of(request.node), design_of(request.node)
     benchmark.group = panel_of(request.node)
     record = Record(panel=benchmark.group, case=case.describe() if case else {}, setting=setting)
     clock = resolve_name(request.config.option.benchmark_timer)
-    return Trial(benchmark, clock, record, design.rounds, design.peer_limit)
+    return Trial(benchmark, clock, record, design.rounds, design.peer_limit, design.limit)

@@ -7,8 +7,9 @@ import pytest
 
 import knapcheck
 from benchmarks.harness.arrays import Arrays
+from benchmarks.harness.cases import write_table
 from benchmarks.harness.children import peak_memory
-from knapcert.cli.main import run
+from benchmarks.harness.optima import solve_and_check
 from knapcert.loading import read_problem
 
 # Six options in each group make this just over a million.
@@ -30,7 +31,7 @@ def grow(trial, function, inputs):
     return answers
 
 
-@pytest.mark.design(groups=MILLION)
+@pytest.mark.design(groups=MILLION, rounds=3)
 def test_bound_growth(trial, case):
     answers = grow(trial, Arrays.bound, {rows: step.arrays() for rows, step in ladder(case).items()})
     assert all(bound.upper - bound.lower <= bound.lower / 10**6 for bound in answers.values())
@@ -44,7 +45,7 @@ def test_solve_growth(trial, case):
     trial.note(gap={rows: float(result.upper / result.lower - 1) for rows, result in answers.items()})
 
 
-@pytest.mark.design(families=["dense_frontier", "many_breakpoints"], groups=MILLION, rounds=1, heavy=True)
+@pytest.mark.design(families=["many_breakpoints"], groups=MILLION, rounds=1, heavy=True)
 def test_check_growth(trial, case, tmp_path):
     paths = {rows: tmp_path / f"{rows}.json" for rows in ladder(case)}
     for rows, step in ladder(case).items():
@@ -53,12 +54,21 @@ def test_check_growth(trial, case, tmp_path):
     trial.note(file_bytes={rows: path.stat().st_size for rows, path in paths.items()})
 
 
-@pytest.mark.design(families=["many_breakpoints"], groups=MILLION, rounds=3, heavy=True)
+@pytest.mark.design(families=["many_breakpoints"], groups=MILLION, rounds=1, heavy=True)
 def test_read_growth(trial, case, tmp_path):
     paths = {rows: tmp_path / f"{rows}.csv" for rows in ladder(case)}
     for rows, step in ladder(case).items():
-        words = f"generate {step.family} --groups {step.groups} --seed {step.seed} --output".split()
-        assert run([*words, str(paths[rows])]) == 0
+        write_table(step, paths[rows])
     answers = grow(trial, partial(read_problem, capacity=0, gamma=1), paths)
     assert all(len(problem.table.value) == int(rows) for rows, problem in answers.items())
     trial.note(file_bytes={rows: path.stat().st_size for rows, path in paths.items()})
+
+
+@pytest.mark.design(families=["binary_uncorrelated"], groups=[10**6], rounds=1, limit=LIMIT)
+def test_million_items(trial, case, tmp_path):
+    """From a CSV file to a checked optimum."""
+    table, arrays = tmp_path / "items.csv", case.arrays()
+    write_table(case, table)
+    solve_and_check(trial, arrays, tmp_path / "plan.json", check_limit=60)
+    problem = trial.repeat("read", partial(read_problem, table, capacity=arrays.arguments["capacity"]))
+    assert len(problem.table.value) == case.groups

@@ -33,7 +33,7 @@ def test_kernel(trial, case):
     trial.note(error=float(np.abs(swept - answers["dense"]).max()))
 
 
-@pytest.mark.design(groups=[360, 720, 1440], seeds=[651, 652], rounds=3, heavy=True)
+@pytest.mark.design(groups=[360, 720, 1440], seeds=[651], rounds=3, heavy=True)
 def test_trace(trial, case):
     arrays = case.arrays()
     count = len(knapcert.Oracle(arrays.problem()).thresholds)

@@ -4,49 +4,43 @@ import os
 import subprocess
 import sys
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 import pytest
 
+from benchmarks.harness.cases import write_table
 from benchmarks.harness.records import ROOT
 
 SCRIPTS = Path(sys.executable).parent
 SOLVE = [SCRIPTS / "knapcert", "solve", ROOT / "examples" / "servers.csv", "--capacity", "60", "--gamma", "2"]
-ONE_CACHED_FUNCTION = """
-import numba
-
-@numba.njit(cache=True)
-def double(number):
-    return 2 * number
-
-print(double(21))
-"""
+IMPORTS = [sys.executable, "-c", "import numpy, typer"]
 
 
 def process(command, **variables):
     return partial(subprocess.run, command, check=True, capture_output=True, text=True, env=os.environ | variables)
 
 
-@pytest.mark.design(rounds=9)
-def test_warm_start(trial, tmp_path):
-    script, certificate = tmp_path / "one_function.py", tmp_path / "plan.json"
-    script.write_text(ONE_CACHED_FUNCTION)
-    process([sys.executable, script])()
+@pytest.mark.design(rounds=7)
+def test_start(trial, tmp_path):
+    certificate, caches = tmp_path / "plan.json", count()
     process([*SOLVE, "--certificate", certificate])()
     answers = trial.compare(
         {
-            "solve": process(SOLVE),
-            "numba": process([sys.executable, script]),
+            "first": lambda: process(SOLVE, NUMBA_CACHE_DIR=str(tmp_path / f"empty-{next(caches)}"))(),
+            "imports": process(IMPORTS),
             "check": process([SCRIPTS / "knapcheck", certificate]),
             "help": process([SCRIPTS / "knapcert", "--help"]),
         }
     )
-    assert "optimal" in answers["solve"].stdout.lower()
+    assert "optimal" in answers["first"].stdout.lower()
 
 
-@pytest.mark.design(rounds=1)
-def test_cold_start(trial, tmp_path, pytestconfig):
-    if pytestconfig.option.form == "smoke":
-        pytest.skip("a compile is too long for the smoke form")
-    answer = trial.compare({"solve": process(SOLVE, NUMBA_CACHE_DIR=str(tmp_path))}, warm=False)["solve"]
-    assert "optimal" in answer.stdout.lower()
+@pytest.mark.design(families=["many_breakpoints"], groups=[20_000], seeds=[701], rounds=1)
+def test_large_start(trial, case, tmp_path):
+    """A table that is worth compiling for: with an empty cache, and then with the one that this leaves."""
+    table = tmp_path / "table.csv"
+    write_table(case, table)
+    solve = process([*SOLVE[:2], table, "--capacity", "0", "--gamma", "100"], NUMBA_CACHE_DIR=str(tmp_path / "cache"))
+    answers = [trial.compare({"first": solve}, warm=False)["first"], trial.once("later", solve)]
+    assert all("optimal" in answer.stdout.lower() for answer in answers)

@@ -14,8 +14,13 @@ Answer = TypeVar("Answer")
 
 def in_child(function: Callable[..., Answer], *arguments: Any) -> Answer:
     """Call `function` in a new interpreter, which loads only what the call needs."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+    with new_child() as child:
+        return child.submit(function, *arguments).result()
+
+
+def new_child() -> ProcessPoolExecutor:
+    """A new interpreter for any number of calls. It starts with the first."""
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
 
 
 def peak_memory(function: Callable[..., object], *arguments: Any) -> int:

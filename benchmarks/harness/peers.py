@@ -5,11 +5,13 @@ Each imports its library when called, since OR-Tools and highspy cannot share a 
 
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from knapcert.files.linear.compact import CompactModel
+
+_MOST_PLACES = 7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +34,7 @@ def highs(model: CompactModel, limit: float) -> PeerAnswer:
     solver.addVars(count, np.zeros(count), np.where(every < model.binaries, 1.0, np.inf))
     solver.changeColsCost(count, every, model.cost)
     solver.changeColsIntegrality(count, every, (every < model.binaries).astype(np.uint8))
-    matrix = len(model.columns), model.row_starts[:-1], model.columns, model.coefficients
+    matrix = model.matrix.nnz, model.matrix.indptr[:-1], model.matrix.indices, model.matrix.data
     solver.addRows(len(model.row_lower), model.row_lower, model.row_upper, *matrix)
     solver.changeObjectiveSense(highspy.ObjSense.kMinimize if model.minimize else highspy.ObjSense.kMaximize)
 
@@ -73,10 +75,30 @@ def scip(model: CompactModel, limit: float) -> PeerAnswer:
     )
 
 
-def is_whole(model: CompactModel) -> bool:
-    """Whether CP-SAT can express the model. Whole data have a whole best threshold and whole excesses."""
-    numbers = np.concatenate((model.cost, model.coefficients, model.row_lower, model.row_upper))
-    return bool((numbers == np.round(numbers)).all())
+def in_whole_numbers(model: CompactModel) -> CompactModel | None:
+    """The model in a unit in which CP-SAT can express it, if there is one.
+
+    Whole data have a whole best threshold and whole excesses. Those are counted in the new unit too, so their own
+    coefficients stay as they are, and Γ must be whole.
+    """
+    groups = len(model.row_lower) - len(model.sides) - sum(len(each.groups) for each in model.protections)
+    matrix, cost, lower, upper = (part.copy() for part in (model.matrix, model.cost, model.row_lower, model.row_upper))
+    is_figure = (matrix.indices < model.binaries) & (np.arange(matrix.nnz) >= matrix.indptr[groups])
+    figures = [matrix.data[is_figure], cost[: model.binaries], lower[groups:], upper[groups:]]
+    whole = scaled_to_whole(figures)
+    if whole is None or any(each.gamma % 1 for each in model.protections):
+        return None
+    matrix.data[is_figure], cost[: model.binaries], lower[groups:], upper[groups:] = whole
+    return replace(model, matrix=matrix, cost=cost, row_lower=lower, row_upper=upper)
+
+
+def scaled_to_whole(columns: list[np.ndarray]) -> list[np.ndarray] | None:
+    """The columns times the least power of ten that makes them all whole, or None if their decimals are too long."""
+    for places in range(_MOST_PLACES + 1):
+        whole = [np.round(column * 10**places) for column in columns]
+        if all((scaled / 10**places == column).all() for scaled, column in zip(whole, columns, strict=True)):
+            return whole
+    return None
 
 
 def cp_sat(model: CompactModel, limit: float) -> PeerAnswer:
@@ -84,8 +106,8 @@ def cp_sat(model: CompactModel, limit: float) -> PeerAnswer:
 
     stated = cp_model.CpModel()
     # No threshold or excess need pass the largest deviation, and the deviations are in the last rows.
-    deviations = model.coefficients[model.row_starts[-1 - len(model.protected_groups)] :]
-    most = int(deviations.max(initial=0))
+    excesses = sum(len(each.groups) for each in model.protections)
+    most = int(model.matrix.data[model.matrix.indptr[-1 - excesses] :].max(initial=0))
     variables = [stated.new_int_var(0, 1 if column < model.binaries else most, "") for column in range(len(model.cost))]
     for lower, terms, upper in _rows(model):
         total = sum(int(coefficient) * variables[column] for column, coefficient in terms)
@@ -122,7 +144,7 @@ def _finished(status: object, optimal: object, *out_of_time: object) -> bool:
 
 def _rows(model: CompactModel) -> Iterator[tuple[float | None, list[tuple[int, float]], float | None]]:
     """Each row's lower limit, its pairs of column and coefficient, and its upper limit."""
-    terms = list(zip(model.columns.tolist(), model.coefficients.tolist(), strict=True))
+    terms = list(zip(model.matrix.indices.tolist(), model.matrix.data.tolist(), strict=True))
     for row, (lower, upper) in enumerate(zip(model.row_lower.tolist(), model.row_upper.tolist(), strict=True)):
-        span = slice(model.row_starts[row], model.row_starts[row + 1])
+        span = slice(model.matrix.indptr[row], model.matrix.indptr[row + 1])
         yield None if lower == -np.inf else lower, terms[span], None if upper == np.inf else upper

@@ -3,6 +3,7 @@
 import json
 import re
 import statistics
+import zlib
 from collections import defaultdict
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -41,7 +42,8 @@ def default_folder(form: str) -> Path:
 
 
 def record_path(folder: Path, panel: str, case_name: str) -> Path:
-    return folder / panel / (re.sub(r"[^\w.]+", "-", case_name) + ".json")
+    # Two cases may differ only in signs such as <= and >=, which a file's name leaves out.
+    return folder / panel / f"{re.sub(r'[^A-Za-z0-9_.]+', '-', case_name)}-{zlib.crc32(case_name.encode()):08x}.json"
 
 
 def read_panels(folder: Path) -> Panels:

@@ -4,11 +4,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from numba.core import event
 from pytest_benchmark.fixture import BenchmarkFixture
 
 from benchmarks.harness.records import Record
 
 Methods = Mapping[str, Callable[[], Any]]
+
+# A call that takes more seconds than this is timed only once.
+_LONG = 0.25
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,8 @@ class Trial:
     rounds: int
     # Seconds for each peer.
     peer_limit: float | None
+    # Seconds for `solve`.
+    limit: float | None
 
     def compare(self, methods: Methods, *, warm: bool = True) -> dict[str, Any]:
         """Time each method once a round, in an order that reverses every round, and return their last answers.
@@ -55,6 +61,33 @@ class Trial:
         self.record.unfinished.extend(name for name, answer in answers.items() if getattr(answer, "stopped", None))
         self.benchmark.extra_info["median_seconds"] = {name: self.record.median(name) for name in methods}
         return answers
+
+    def repeat(self, name: str, method: Callable[[], Any]) -> Any:
+        """Time one method and return its last answer: in rounds after an untimed run, or only once if it is long."""
+        with event.install_recorder("numba:compiler_lock") as loading:
+            answer = self.once(name, method)
+        if loading.buffer:
+            # That run compiled or loaded a kernel.
+            answer = self.once(name, method)
+        if self.record.median(name) > _LONG:
+            self.benchmark.skipped = True
+            return answer
+        if self.benchmark.stats is None and not self.benchmark.skipped:
+            answer = self.benchmark.pedantic(method, rounds=self.rounds)
+            self.record.seconds[name] = list(self.benchmark.stats.stats.data)
+            return answer
+        seconds = []
+        for _ in range(self.rounds):
+            answer = self.once(name, method)
+            seconds += self.record.seconds[name]
+        self.record.seconds[name] = seconds
+        return answer
+
+    def once(self, name: str, method: Callable[[], Any]) -> Any:
+        start = self.clock()
+        answer = method()
+        self.record.seconds[name] = [self.clock() - start]
+        return answer
 
     def note(self, **facts: Any) -> None:
         self.record.facts.update(facts)

@@ -1,21 +1,33 @@
-"""Turn the results of a run into the tables and plots of the benchmark page, and print the targets."""
+"""Turn the results of a run into the tables and plots of the benchmark page, and print the main figures."""
 
 import argparse
 import re
 from pathlib import Path
 
 from benchmarks.harness.records import FORMS, ROOT, Panels, default_folder, read_panels
-from benchmarks.report.blocks import BLOCKS
+from benchmarks.report import knapsacks, losses, optima, overview, paper, sizes
+from benchmarks.report.overview import main_figures
 from benchmarks.report.plots import draw_all
 from knapcert.support.atomic import write_atomically
 
 _PAGE = ROOT / "docs" / "benchmarks.md"
 _BLOCK = re.compile(r"(<!-- measured: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+_BLOCKS = {
+    block.__name__: block
+    for block in (
+        *(overview.headline, overview.setting, losses.losses, losses.faster_peers),
+        *(optima.peers, optima.rounded, optima.public, optima.answers),
+        *(optima.several, optima.several_public, optima.several_large),
+        *(optima.robust_public, optima.uncertain, optima.exact_proofs),
+        *(knapsacks.classes, knapsacks.pisinger, sizes.growth, sizes.million_items, sizes.process),
+        *(paper.bound, paper.scan, paper.kernel, paper.trace, paper.one_sweep, paper.audit),
+    )
+}
 
 
 def fill(source: Path, target: Path, panels: Panels) -> None:
     """Copy a page, with each marked block filled anew."""
-    page = _BLOCK.sub(lambda block: f"{block[1]}\n{BLOCKS[block[2]](panels)}\n\n{block[3]}", source.read_text("utf-8"))
+    page = _BLOCK.sub(lambda block: f"{block[1]}\n{_BLOCKS[block[2]](panels)}\n\n{block[3]}", source.read_text("utf-8"))
     write_atomically(target, page.encode())
 
 
@@ -35,7 +47,7 @@ def main() -> None:
     fill(_PAGE, page, panels)
     if options.publish:
         fill(ROOT / "README.md", ROOT / "README.md", panels)
-    print(f"{BLOCKS['targets'](panels)}\n\nThe tables and plots are in {page}")
+    print(f"{main_figures(panels)}\n\nThe tables and plots are in {page}")
 
 
 if __name__ == "__main__":

@@ -1,70 +1,92 @@
-"""Every case of a run that goes against us."""
+"""The cases of a run that go against us. Each public function fills the marked block of its name."""
 
-from collections.abc import Iterator
+import statistics
+from collections.abc import Iterator, Sequence
 
 from benchmarks.harness.peers import PEERS
-from benchmarks.harness.records import Panels
-from benchmarks.report.ratios import fastest, ratio
-from benchmarks.report.words import NOT_MEASURED, case_text, duration, figure, percent
+from benchmarks.harness.records import Panels, Record
+from benchmarks.harness.specialists import SPECIALISTS
+from benchmarks.report.ratios import fastest, finished, grouped, ratio
+from benchmarks.report.words import NOT_MEASURED, case_text, duration, figure, median_time, outcome, percent, table
 
-_OPTIMA = ("peers", "rounded", "public", "hard")
-_BOUNDS = ("primary", "robustness", "stress", "pricing", "transfer")
-# What to call our side, its name in the records, its rivals, and the panels in which they meet.
-_CONTESTS = (
-    ("`solve`", "solve", PEERS, _OPTIMA),
-    ("`solve` with the check", "checked", PEERS, _OPTIMA),
-    ("`solve`", "sweep", PEERS, ("audit",)),
-    ("`bound`", "sweep", ["clique"], _BOUNDS),
-    ("`bisect`", "bisect", ["clique"], _BOUNDS),
-    ("`bound`", "sweep", ["scan"], ("scan",)),
-)
+_BESIDE_PEERS = ("peers", "rounded", "public", "several", "several_public", "several_hard", "two_robust")
+
+
+def faster_peers(panels: Panels) -> str:
+    """Each instance that a general solver finishes before we have solved, written and checked it."""
+    records = [record for panel in _BESIDE_PEERS for record in panels[panel]]
+    rows = []
+    for record in records:
+        peer = fastest(record, PEERS)
+        if peer not in record.unfinished and ("checked" in record.unfinished or ratio(record, "checked", peer) < 1):
+            theirs = f"{peer}, {duration(record.median(peer))}"
+            rows.append([case_text(record), outcome([record]), median_time([record], "checked"), theirs])
+    if records and not rows:
+        return "No general solver finished first on any instance of this page."
+    return table(["Instance", "`solve`", "With the check", "The fastest general solver"], rows)
 
 
 def losses(panels: Panels) -> str:
-    kinds = (_hard, _left_open, _races, _costs)
+    kinds = (_open_models, _open_knapsacks, _specialists, _checks, _compiling)
     return "\n".join(f"- {loss}" for kind in kinds for loss in kind(panels)) or NOT_MEASURED
 
 
-def _hard(panels: Panels) -> Iterator[str]:
-    for record in panels["hard"]:
-        facts = record.facts
-        if facts["stopped"]:
-            ahead = " and ".join(peer for peer, found in facts["peer_answers"].items() if found == "better")
-            limit = facts["stopped"].replace("_", " ")
-            yield (
-                f"**Knapsacks built to be hard.** On Jooken's, `solve` reaches its {limit} "
-                f"after {duration(record.median('solve'))}, with a verified gap of {percent(facts['gap'])} and a plan "
-                f"{percent(facts['shortfall'])} short of the published optimum. In {duration(facts['peer_limit'])}, "
-                f"{ahead or 'no peer'} found a better plan."
-            )
-
-
-def _left_open(panels: Panels) -> Iterator[str]:
+def _open_models(panels: Panels) -> Iterator[str]:
+    names = (*_BESIDE_PEERS, "several_large", "three_robust")
+    for record in _left_open([record for name in names for record in panels[name]]):
+        ahead = [peer for peer, found in record.facts.get("peer_answers", {}).items() if found == "better"]
+        better = f" {' and '.join(ahead)} found a better plan." if ahead else ""
+        yield f"**Not proved:** {case_text(record)}: {outcome([record])}.{better}"
     for record in panels["solve_growth"]:
         for rung in record.unfinished:
+            gap, seconds = percent(record.facts["gap"][rung]), duration(record.median(rung))
+            yield f"**Not proved:** `{record.case['family']}`, {int(rung):,} options: gap {gap} at {seconds}."
+
+
+def _open_knapsacks(panels: Panels) -> Iterator[str]:
+    for panel, name in (("classes", "the standard knapsacks"), ("jooken", "Jooken's knapsacks")):
+        if still_open := _left_open(panels[panel]):
+            families = grouped(still_open, lambda record: record.case.get("family"))
+            listed = ", ".join(f"`{family}`" for family in families if family)
+            gap = percent(max(record.facts["gap"] for record in still_open))
+            theirs = len(finished(still_open, "Combo"))
             yield (
-                f"**`{record.case['family']}` with {int(rung):,} options** is still open after "
-                f"{duration(record.median(rung))}, with a relative gap of {record.facts['gap'][rung]:.0e}."
+                f"**Not proved:** {len(still_open)} of {name}{f', in {listed}' if listed else ''}. The largest gap is "
+                f"{gap}.{f' Combo proves {theirs} of them.' if theirs else ''}"
             )
 
 
-def _races(panels: Panels) -> Iterator[str]:
-    for work, ours, rivals, names in _CONTESTS:
-        for record in (record for name in names for record in panels[name]):
-            rival = fastest(record, rivals)
-            if rival not in record.unfinished and record.median(rival) < record.median(ours):
-                yield (
-                    f"**{work}** takes {duration(record.median(ours))} on {case_text(record)}, where {rival} takes "
-                    f"{duration(record.median(rival))}."
-                )
+def _specialists(panels: Panels) -> Iterator[str]:
+    for name in SPECIALISTS:
+        both = finished(finished(panels["classes"] + panels["jooken"], name), "solve")
+        if behind := sum(ratio(record, "solve", name) < 1 for record in both):
+            yield f"**{name} is faster** on {behind} of the {len(both)} plain knapsacks that we both prove."
 
 
-def _costs(panels: Panels) -> Iterator[str]:
-    for record in panels["cold_start"]:
-        yield f"**The first run** takes {duration(record.median('solve'))}, since it compiles. No peer has such a wait."
-    if solved := panels["peers"] + panels["public"]:
-        record = max(solved, key=lambda record: ratio(record, "solve", "check"))
+def _checks(panels: Panels) -> Iterator[str]:
+    solved = [
+        record for records in panels.values() for record in finished(records, "solve") if "write" in record.seconds
+    ]
+    if checked := finished(solved, "check"):
+        typical = statistics.median(ratio(record, "solve", "check") for record in checked)
+        slowest = max(checked, key=lambda record: record.median("check"))
         yield (
-            f"**Checking** is plain Python, and takes up to {figure(ratio(record, 'solve', 'check'), 2)} times as long "
-            f"as solving, on {case_text(record)}."
+            f"**Checking** is plain Python, and in the median takes {figure(typical, 2)} times as long as "
+            f"solving. The longest check of an optimum takes {median_time([slowest], 'check')}."
         )
+    for record in solved:
+        if "check" in record.unfinished:
+            yield (
+                f"**Proved but not checked:** {case_text(record)}. The check reached a limit after "
+                f"{duration(record.median('check'))}."
+            )
+
+
+def _compiling(panels: Panels) -> Iterator[str]:
+    for record in panels["large_start"]:
+        first, later = (duration(record.median(run)) for run in ("first", "later"))
+        yield f"**The first large solve** compiles its kernels, once: it takes {first}, and {later} from then on."
+
+
+def _left_open(records: Sequence[Record]) -> list[Record]:
+    return [record for record in records if "solve" in record.unfinished]

@@ -34,6 +34,14 @@ def grouped(records: Iterable[Record], key: Callable[[Record], Key]) -> dict[Key
     return dict(groups)
 
 
+def by_groups(records: Sequence[Record]) -> list[tuple[int, list[Record]]]:
+    return sorted(grouped(records, lambda record: record.case.get("groups", 0)).items())
+
+
+def uncertain_sums(record: Record) -> int:
+    return int(record.case["family"].removeprefix("uncertain_"))
+
+
 def fastest(record: Record, rivals: Iterable[str]) -> str:
     """The rival that finished first, or failing that the one that was stopped first."""
     return min(
@@ -46,7 +54,15 @@ def ratio(record: Record, ours: str, *rivals: str) -> float:
     return record.median(fastest(record, rivals)) / record.median(ours)
 
 
-def speedup(records: Sequence[Record], ours: str, *rivals: str) -> Speedup:
+def finished(records: Iterable[Record], method: str) -> list[Record]:
+    return [record for record in records if method in record.seconds and method not in record.unfinished]
+
+
+def speedup(records: Sequence[Record], ours: str, *rivals: str) -> Speedup | None:
+    """Over the instances that our side finished and a rival tried. None if there is none."""
+    records = [record for record in finished(records, ours) if any(rival in record.seconds for rival in rivals)]
+    if not records:
+        return None
     cells = grouped(records, lambda record: tuple(item for key, item in record.case.items() if key != "seed"))
     strata = [np.log([ratio(record, ours, *rivals) for record in cell]) for cell in cells.values()]
     logs = np.concatenate(strata)

@@ -1,12 +1,16 @@
 """Figures as Markdown."""
 
+import shlex
 import statistics
 from collections.abc import Iterable, Sequence
 
 from benchmarks.harness.records import Record
-from benchmarks.report.ratios import Speedup
+from benchmarks.report.ratios import Speedup, by_groups, grouped
 
 NOT_MEASURED = "Not measured."
+# These are the same in every row of a table, or are shown in another way.
+_UNSHOWN_FLAGS = ("capacity", "deviations", "at-most-one", "column", "subject-to", "constraints")
+_SIZE_NAMES = {"options": "options", "scale": "scale", "gamma": "Γ"}
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -43,7 +47,18 @@ def median_time(records: Sequence[Record], method: str) -> str:
     return ("> " if stopped else "") + duration(statistics.median(record.median(method) for record in records))
 
 
-def speedup_text(speedup: Speedup) -> str:
+def outcome(records: Sequence[Record]) -> str:
+    """The time of `solve`, and the largest gap that it left."""
+    gaps = [record.facts.get("gap") for record in records if "solve" in record.unfinished]
+    if not gaps:
+        return median_time(records, "solve")
+    left = "no plan" if None in gaps else f"gap {percent(max(gaps))}"
+    return f"{left} at {median_time(records, 'solve').removeprefix('> ')}"
+
+
+def speedup_text(speedup: Speedup | None) -> str:
+    if speedup is None:
+        return "–"
     interval = "" if speedup.interval is None else f" [{', '.join(map(figure, speedup.interval))}]"
     return ("≥ " if speedup.at_least else "") + times(speedup.mean) + interval
 
@@ -51,8 +66,15 @@ def speedup_text(speedup: Speedup) -> str:
 def case_text(record: Record) -> str:
     case = record.case
     if "table" in case:
-        # The capacity is left out, as it is the same in every row of a table.
-        flags = [flag.strip() for flag in case["arguments"].split("--")[1:]]
-        shown = [f"--{flag}" for flag in flags if not flag.startswith(("capacity", "deviations", "at-most-one"))]
-        return f"`{' '.join([case['table'], *shown])}`"
-    return f"`{case['family']}`, {case['groups']:,} groups"
+        flags = [shlex.split(flag) for flag in case["arguments"].split("--")[1:]]
+        rules = [given[0] for flag, *given in flags if flag in ("subject-to", "constraints")]
+        shown = [" ".join([f"--{flag}", *given]) for flag, *given in flags if flag not in _UNSHOWN_FLAGS]
+        return ", ".join(f"`{text}`" for text in [" ".join([case["table"], *shown]), *rules])
+    sizes = [f"{case['groups']:,} groups"]
+    sizes += [f"{name} {case[key]:,}" for key, name in _SIZE_NAMES.items() if case.get(key)]
+    return f"`{case['family']}`, {', '.join(sizes)}"
+
+
+def cells_of(records: Sequence[Record]) -> list[list[Record]]:
+    """The records that differ only in their seeds, from the smallest instances up."""
+    return [cell for _, sized in by_groups(records) for cell in grouped(sized, case_text).values()]
