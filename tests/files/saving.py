@@ -10,6 +10,8 @@ import polars as pl
 import pytest
 
 import knapcert
+from knapcert.support.doubts import collecting_warnings
+from knapcert.support.options import command_line_terms
 
 TABLE = [
     ["group", "option", "value", "weight", "deviation"],
@@ -78,7 +80,15 @@ def as_file(content):
 def read(content, **options):
     """The problem in `content`: text, bytes, or anything else that `read_table` takes."""
     source = as_file(content) if isinstance(content, str | bytes) else content
-    return knapcert.read_table(source, **{"capacity": 5, "gamma": 1} | options)
+    with command_line_terms():
+        return knapcert.read_table(source, **{"capacity": 5, "gamma": 0} | options)
+
+
+def warnings_of(content, **options):
+    with collecting_warnings() as texts:
+        problem = read(content, **options)
+    assert list(problem.origin.warnings) == texts
+    return texts
 
 
 def refusal(content, **options):

@@ -74,7 +74,8 @@ def test_number_that_can_mean_one_thing(typed, meant, delimiter):
     ],
 )
 def test_not_a_number(typed):
-    assert refusal(items(["2", typed])) == f"offers.csv, row 3, column 'value': '{typed}' is not a number"
+    message = refusal(items(["2", typed])).removesuffix(". Fill it in, or leave out such rows with --skip-incomplete")
+    assert message == f"offers.csv, row 3, column 'value': '{typed}' is not a number"
 
 
 @pytest.mark.parametrize(
@@ -139,7 +140,7 @@ def test_percentage_is_a_deviation_only_beside_percentages():
 
 
 def test_percentage_band_does_not_excuse_a_percentage_deviation():
-    layout = Layout(numbers=("demand", "demand_deviation", "band"))
+    layout = Layout(numbers=("demand", "demand_deviation", "band"), deviating=("demand_deviation", "demand"))
     with pytest.raises(knapcert.InputError, match="'20%' is a percentage"):
         read_records(as_file("demand,demand_deviation,band\n50,20%,10%"), layout)
 

@@ -54,7 +54,7 @@ def test_cut_off_file_is_never_read(form):
         (bz2.compress(CLEAN), "bzip2"),
         (lzma.compress(CLEAN), "xz"),
         (zipped("offers.csv", CLEAN), "zip archive but no xlsx"),
-        (b"\xd0\xcf\x11\xe0" + bytes(100), "old xls"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), "has a password, or is damaged"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
     ],
     ids=range(7),
@@ -76,7 +76,7 @@ def test_limit_on_file_size(tmp_path):
         (lambda: bytes(2**21), "holds"),
         (lambda: gzip.compress(bytes(2**21)), "unpacks to"),
         (lambda: zipped("xl/workbook.xml", bytes(2**21)), "unpacks to"),
-        (lambda: parquet(pl.DataFrame({"value": ["1" * 2**11] * 2**10})), "unpacks to"),
+        (lambda: parquet(pl.DataFrame({"value": ["1" * 2**11] * 2**10, "weight": 1})), "unpacks to"),
     ],
 )
 def test_limit_on_bytes(content, verb, monkeypatch):

@@ -82,7 +82,7 @@ def test_fault_in_a_row(content, message):
         (HEADER + ",,,,\n" + HEADER, "the table has no rows"),
         ("5,3\n4,2", "there is no header"),
         ("Title\ngroup;value\na;1", "there is no column 'weight' or 'margin'. The header holds 'group', 'value'"),
-        ("value,Weight (kg)\n1,1", "--column 'weight=Weight (kg)'"),
+        ("value,Weight in kg\n1,1", "--column 'weight=Weight in kg'"),
         ("value weight\n1 1", "name its separator with --delimiter"),
         ("profit,cost\n1,1", "--column value=NAME"),
         ("value,weight,Value\n1,1,2", "the columns 1 ('value') and 3 ('Value') both give 'value'"),
@@ -97,7 +97,7 @@ def test_fault_in_the_header(content, message):
     ("ours", "theirs"),
     [
         *(("group", name) for name in ("groups", "gruop", "grp", "Group ID", "productGroup", "groupe")),
-        *(("deviation", name) for name in ("devation", "Deviations", "dev", "weight_deviation", "deviation %")),
+        *(("deviation", name) for name in ("devation", "Deviations", "dev", "weight_deviation", "Deviation (kg)")),
     ],
 )
 def test_near_miss_never_changes_the_model_silently(ours, theirs):
@@ -135,7 +135,7 @@ def test_column_option_outranks_a_header(columns, value, weight):
         ({"columns": ["value"]}, "columns must map"),
         ({"delimiter": "ab"}, "--delimiter: 'ab'"),
         ({"delimiter": '"'}, "--delimiter"),
-        ({"sheet": "Offers"}, "not an xlsx workbook"),
+        ({"sheet": "Offers"}, "not a workbook"),
     ],
 )
 def test_bad_option(options, message):

@@ -1,5 +1,6 @@
 import pytest
 
+from knapcert.support.doubts import collecting_warnings
 from tests.files.saving import read, refusal, rows_of
 
 GROUPS = "group,option,value,weight\nA,x,10,1\nA,y,20,2\nB,x,30,4\nB,y,40,8\n"
@@ -76,7 +77,9 @@ def test_doubtful_row_is_refused(content, cause):
     ],
 )
 def test_real_option_stays(content, more):
-    assert values(content) == [10, 20, 30, 40, *more]
+    with collecting_warnings() as warnings:
+        assert values(content) == [10, 20, 30, 40, *more]
+    assert len(warnings) == ("\nTotal,25,3" in content)
 
 
 @pytest.mark.parametrize("numbers", [[1, 2, 3], [2**power for power in range(70)], [0, 0, 0, 5, 5], [0] * 5], ids=len)

@@ -6,7 +6,7 @@ import pytest
 
 import knapcert
 from knapcert.files.plans.picks import picks_csv, write_picks
-from knapcert.files.tables.exact_digits import with_exact_digits
+from knapcert.files.tables.workbooks.exact_digits import with_exact_digits
 from knapcert.files.tables.writing import write_rows
 from tests.files.results import result_of
 from tests.files.saving import read, rows_of

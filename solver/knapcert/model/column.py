@@ -94,6 +94,23 @@ class Column:
         flipped = [text[1:] if text[0] == "-" else "-" + text for text in self.spellings]
         return Column(0.0 - self.doubles, np.where(self.doubles == 0, "0", np.array(flipped, dtype=object)))
 
+    def absolute(self) -> Column:
+        if self.spellings is None:
+            return Column(np.abs(self.doubles))
+        return Column(np.abs(self.doubles), np.array([text.lstrip("-") for text in self.spellings], dtype=object))
+
+    def times(self, other: Column) -> Column:
+        """The exact product of each pair of numbers."""
+        return Column.from_spellings(list(map(_product, self.texts(), other.texts())))
+
+    @classmethod
+    def chained(cls, columns: Sequence[Column]) -> Column:
+        """The columns, end to end."""
+        doubles = np.concatenate([column.doubles for column in columns])
+        if all(column.spellings is None for column in columns):
+            return cls(doubles)
+        return cls(doubles, np.array([text for column in columns for text in column.texts()], dtype=object))
+
     def joined(self) -> bytes:
         """Every number in the certificate's grammar, each followed by a comma."""
         if self.spellings is not None:
@@ -129,6 +146,13 @@ class Column:
         rank = {value: float(place) for place, value in enumerate(ascending)}
         keys = {text: rank[value] for text, value in values.items()}
         return np.array([keys[text] for text in self.spellings])
+
+
+def _product(first: str, second: str) -> str:
+    if "/" in first or "/" in second:
+        return spell(from_spelling(first) * from_spelling(second))
+    product = EXACT.multiply(Decimal(first), Decimal(second)).normalize(EXACT)
+    return spell(f"{product:f}" if abs(product.adjusted()) < _FAITHFUL_DIGITS else product) if product else "0"
 
 
 def _faithful_doubles(entries: NDArray[Any]) -> Doubles | None:

@@ -24,6 +24,8 @@ class Origin:
     # Anything else that was decided, such as "deviation = 20% of the weight".
     remarks: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    # For a table without deviations, the warning that is due whenever Γ is above 0.
+    unprotected: str | None = None
 
     def lines(self) -> list[str]:
         """What was read and, if anything was, what was left out. Both are safe to print."""

@@ -35,6 +35,9 @@ class ReaderOptions:
     skip_incomplete: Annotated[
         bool, _reader("--skip-incomplete", help="Leave out the rows that lack a number, such as an empty cell or n/a.")
     ] = False
+    skip_rows: Annotated[
+        str | None, _reader(metavar="ROWS", help="Leave out these rows, numbered as in messages, such as 6,12-14.")
+    ] = None
 
     def reading(self) -> "Reading":
         """The same options, as the library takes them."""

@@ -1,6 +1,6 @@
 """From a pandas or Polars DataFrame to a problem."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from knapcert.files.constraints.gathering import Constraints
@@ -30,7 +30,9 @@ def read_frame(
     forbid: PickList | None = None,
     picks: PickCounts | None = None,
     copies: int | str | None = None,
-    **more: Any,
+    deviation_share: Number | None = None,
+    skip_incomplete: bool = False,
+    skip_rows: str | int | Iterable[int] | None = None,
 ) -> Problem:
     """Build a problem from a pandas or Polars DataFrame. The columns and the options are those of `read_table`.
 

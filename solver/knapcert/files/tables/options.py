@@ -1,6 +1,6 @@
 """How a table is to be read, as one value that travels from a command or a function to the reader."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -18,6 +18,7 @@ class Reading:
     decimal: str | None = None
     deviation_share: Number | None = None
     skip_incomplete: bool = False
+    skip_rows: str | int | Iterable[int] | None = None
 
     @classmethod
     def of(cls, **options: Any) -> Self:

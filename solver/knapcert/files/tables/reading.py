@@ -1,6 +1,6 @@
 """From a table with one row for each option to a problem."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, cast
 
@@ -13,18 +13,23 @@ from knapcert.files.tables.grids.columnar import is_frame, is_pandas
 from knapcert.files.tables.options import READING_NAMES, Reading
 from knapcert.model.column import Column, Indices
 from knapcert.model.named_columns import Columns
-from knapcert.model.numbers import Number
+from knapcert.model.numbers import Number, exact_gamma
+from knapcert.model.origin import Origin
 from knapcert.model.problem import Problem, problem_of
 from knapcert.model.rules.stated import PickCounts, PickList
 from knapcert.model.settings import Settings, Uncertain
 from knapcert.model.table import Table
+from knapcert.support.doubts import warn
 from knapcert.support.errors import CellError, InputError
+from knapcert.support.options import option
 from knapcert.support.text import quoted
 
 LAYOUT = Layout(
     labels=("group", "option"),
     numbers=("value", "weight", "margin", "deviation"),
     required=("value", ("weight", "margin")),
+    rivals=("weight", "margin"),
+    deviating=("deviation", "weight", "margin"),
 )
 
 
@@ -51,81 +56,112 @@ def read_table(
     forbid: PickList | None = None,
     picks: PickCounts | None = None,
     copies: int | str | None = None,
-    **more: Any,
+    deviation_share: Number | None = None,
+    skip_incomplete: bool = False,
+    skip_rows: str | int | Iterable[int] | None = None,
 ) -> Problem:
-    """Read a problem from a CSV, xlsx or Parquet file with the columns `group, option, value, weight, deviation`.
+    """Read a problem from a table with the columns `group, option, value, weight, deviation`.
 
-    `source` is a path, "-" for standard input, or an open file. `option` and `deviation` are optional. Without
-    `group`, each row is an item to take or leave. `margin` stands for minus `weight`, and makes the capacity 0 by
-    default. `gamma` is required where a deviation is not 0.
+    `source` is a path, "-" for standard input, or an open file, in CSV, xlsx, ods, xls, Parquet or JSON. `option` and
+    `deviation` are optional. Without `group`, each row is an item to take or leave. A wide table has one row for each
+    group, and columns such as `value_small` and `weight_small`. `margin` stands for minus `weight`, and makes the
+    capacity 0 by default. `gamma` is required where a deviation is not 0. Beside `constraints`, `weight` and
+    `capacity` are optional.
 
-    `columns` maps these names to the file's own. `sheet` (a name, or a number from 1), `encoding`, `delimiter` and
-    `decimal` ("." or ",") are needed only where the file leaves them open, and the error then says so.
+    `columns` maps these names to the file's own. `deviation_share` gives the deviations as a share of what deviates:
+    one for all rows, such as "20%", or the name of a column of shares. `skip_incomplete` leaves out the rows that lack
+    a number, and `skip_rows` those that it lists, as in "6,12-14". `sheet` (a name, or a number from 1), `encoding`,
+    `delimiter` and `decimal` ("." or ",") are needed only where the file leaves them open, and the error then says so.
+
+    `Problem.origin` says what was read. A doubt about the table is a `KnapcertWarning`.
     """
     return table_problem(source, *split_options(locals()))
 
 
 def split_options(arguments: Mapping[str, Any]) -> tuple[Settings, Reading]:
-    """The model's options and the reader's, from the arguments of a public function and its `**more`."""
-    options = {name: arguments[name] for name in (*SETTING_NAMES, *READING_NAMES) if name in arguments}
-    options |= arguments["more"]
-    settings = settings_of(**{name: options.pop(name) for name in SETTING_NAMES if name in options})
-    return settings, Reading.of(**options)
+    """The model's options and the reader's, from the arguments of a public function."""
+    settings = settings_of(**{name: arguments[name] for name in SETTING_NAMES if name in arguments})
+    return settings, Reading(**{name: arguments[name] for name in READING_NAMES if name in arguments})
 
 
 def table_problem(source: object, settings: Settings, reading: Reading) -> Problem:
     """The problem in a file or a frame."""
-    needs = settings.needed_columns
-    layout = replace(
-        LAYOUT,
-        required=LAYOUT.required if settings.needs_weight else ("value",),
-        further_numbers=tuple(needs.numbers),
-        further_labels=tuple(needs.labels),
-    )
-    records = read_records(source, layout, reading)
+    records = read_records(source, _layout(settings), reading)
     table = _table(records)
-    columns = Columns(numbers=records.further_numbers, labels=records.further_labels).in_order_of(table)
-    if is_frame(source) and records.rows[-1] >= len(records):
-        # Rows were left out, and `picks_frame` needs the positions in the whole frame.
-        table = replace(
-            table, source_rows=records.rows if table.source_rows is None else records.rows[table.source_rows]
-        )
-    if is_pandas(source):
-        table = replace(table, source_index=cast(Any, source).index)
     if settings.capacity is None and "margin" in records:
         settings = replace(settings, capacity=0)
-    if settings.capacity is None and "weight" in records and settings.needs_capacity:
-        raise InputError(f"{records.name}: --capacity is required: how much may the picks weigh together?")
-    if settings.gamma is None and settings.uses_table_deviations and table.deviation.doubles.any():
-        raise InputError(
-            f"{records.name}: --gamma is required, since the column {quoted(records.headers['deviation'])} holds "
-            "deviations: how many picks may deviate at once? With --gamma 0, none does"
-        )
-    origin = records.origin("options in groups" if "group" in records else "single items")
+    _check_settings(settings, records, table)
+    origin = _origin(records, settings)
+    columns = Columns(numbers=records.further_numbers, labels=records.further_labels).in_order_of(table)
+    if is_frame(source) and not np.array_equal(records.rows, np.arange(len(records))):
+        # `picks_frame` needs each option's position in the whole frame.
+        rows = records.rows if table.source_rows is None else records.rows[table.source_rows]
+        table = replace(table, source_rows=rows)
+    if is_pandas(source):
+        table = replace(table, source_index=cast(Any, source).index)
     return problem_of(table, settings, columns=columns, origin=origin)
 
 
+def _layout(settings: Settings) -> Layout:
+    needs = settings.needed_columns
+    return replace(
+        LAYOUT,
+        required=LAYOUT.required if settings.needs_weight else ("value",),
+        deviating=("deviation", "value") if settings.uncertain == "value" else LAYOUT.deviating,
+        further_numbers=tuple(needs.numbers),
+        further_labels=tuple(needs.labels),
+        further_deviations=getattr(needs, "deviations", {}),
+        asked_by={**needs.labels, **needs.numbers},
+    )
+
+
+def _check_settings(settings: Settings, records: Records, table: Table) -> None:
+    if settings.capacity is None and "weight" in records and settings.needs_capacity:
+        raise InputError(f"{records.name}: {option('capacity')} is required: how much may the picks weigh together?")
+    if settings.gamma is None and settings.uses_table_deviations and table.deviation.doubles.any():
+        header = records.headers.get("deviation")
+        cause = f"the column {quoted(header)} holds" if header else f"{option('deviation_share')} gives"
+        raise InputError(
+            f"{records.name}: {option('gamma')} is required, since {cause} deviations: how many picks may deviate at "
+            f"once? With {option('gamma', 0)}, none does"
+        )
+
+
+def _origin(records: Records, settings: Settings) -> Origin:
+    """What was read. Warns if Γ is to protect a plan that has no deviations."""
+    origin = records.origin("options in groups" if "group" in records else "single items")
+    if origin.unprotected is None or not settings.uses_table_deviations:
+        return replace(origin, unprotected=None)
+    if settings.gamma is None or not exact_gamma(settings.gamma, option("gamma")):
+        return origin
+    warn(origin.unprotected)
+    return replace(origin, warnings=(*origin.warnings, origin.unprotected))
+
+
 def _table(records: Records) -> Table:
-    numbers, option = records.numbers, records.labels.get("option")
+    numbers, labels = records.numbers, records.labels.get("option")
     value = numbers["value"]
     zeros = Column(np.zeros(len(records)))
     weight = numbers["margin"].negated() if "margin" in records else numbers.get("weight", zeros)
-    deviation = numbers["deviation"] if "deviation" in records else Column(np.zeros(len(records)))
+    deviation = numbers.get("deviation", zeros)
     with records.placing_errors():
         if "group" not in records:
             return _items(records, value, weight, deviation)
-        table = Table.of_groups(value, weight, deviation, group=records.labels["group"], option=option)
-    return table if option else replace(table, options=_numerals(table.positions()))
+        table = Table.of_groups(value, weight, deviation, group=records.labels["group"], option=labels)
+    return table if labels else replace(table, options=_numerals(table.positions()))
 
 
 def _items(records: Records, value: Column, weight: Column, deviation: Column) -> Table:
-    labels = records.labels.get("option") or _numerals(np.arange(len(records)))
+    if (labels := records.labels.get("option")) is None:
+        numerals = Numerals(map(str, range(1, len(records) + 1)))
+        return Table(value, weight, deviation, np.arange(len(records) + 1), numerals, numerals, lists_items=True)
     try:
         return Table.of_items(value, weight, deviation, labels=labels)
     except CellError as error:
         if error.column != "option":
             raise
-        advice = "If the rows are options of groups, name the column of groups with --column group=NAME"
+        naming = option("columns", {"group": "NAME"})
+        advice = f"If the rows are options of groups, name the column of groups with {naming}"
         raise CellError(error.column, error.index, f"{error.reason}. {advice}") from None
 
 

@@ -12,7 +12,7 @@ from fractions import Fraction
 from itertools import chain
 from types import SimpleNamespace
 
-from knapcert.files.tables.exact_digits import EXACT_SUFFIX
+from knapcert.files.tables.workbooks.exact_digits import EXACT_SUFFIX
 from knapcert.model.numbers import exact_text, from_spelling, nearest_double
 from knapcert.support.atomic import StrPath, check_writable, packed_for, write_atomically
 from knapcert.support.errors import InputError

@@ -1,1 +1,1 @@
-"""What the cells of a grid mean: labels, numbers and rows of totals."""
+"""What the cells of a grid mean: labels, numbers and shares."""

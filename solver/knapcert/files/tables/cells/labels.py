@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from knapcert.files.tables.grids.grid import Cells
+from knapcert.files.tables.grids.grid import Cells, Percentage
 from knapcert.support.errors import CellError
 from knapcert.support.text import quoted
 
@@ -19,8 +19,9 @@ def read_labels(cells: Cells) -> list[str]:
     """The text of each cell, with each accent joined to its letter."""
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "iu":
         return list(map(str, cells.tolist()))
-    labels = cells if isinstance(cells, list) and set(map(type, cells)) == {str} else list(map(_text, cells))
-    if unicodedata.is_normalized("NFC", "\n".join(labels)):
+    labels = cells if isinstance(cells, list) and set(map(type, cells)) == {str} else list(map(label_text, cells))
+    joined = "\n".join(labels)
+    if joined.isascii() or unicodedata.is_normalized("NFC", joined):
         return labels
     return [unicodedata.normalize("NFC", label) for label in labels]
 
@@ -38,10 +39,12 @@ def refuse_twins(column: str, labels: list[str]) -> None:
             raise CellError(column, labels.index(label), f"{reason}; make them the same, or tell them apart")
 
 
-def _text(cell: object) -> str:
+def label_text(cell: object) -> str:
     """A typed cell as a spreadsheet shows it by default."""
     if isinstance(cell, bool | np.bool_):
         return str(cell).upper()
+    if isinstance(cell, Percentage):
+        return f"{Decimal(str(cell)).scaleb(2):f}%"
     if isinstance(cell, float | np.floating):
         return f"{Decimal(str(cell)):f}".removesuffix(".0")
     if isinstance(cell, datetime.datetime):

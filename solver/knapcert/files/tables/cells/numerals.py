@@ -17,9 +17,12 @@ from knapcert.model.column import Column
 from knapcert.model.numbers import EXACT, spell
 from knapcert.model.written import DOLLARS_IN_THOUSANDS, respell
 from knapcert.support.errors import CellError, InputError
+from knapcert.support.options import option
 from knapcert.support.text import quoted
 
 _MARK_NAMES = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
+_AS_IF_THOUSANDS = re.compile(r"[.．]\d{3}")
+_NEEDS_POINT = re.compile(r"\.(?:\d{4}|\d\d?\b)")
 _MARK_WORDS = {".": "point", ",": "comma"}
 
 
@@ -27,18 +30,20 @@ class _WrongMarkError(CellError):
     """The cell is a number, but only under the other decimal mark."""
 
 
-class Reading(NamedTuple):
+class Numbers(NamedTuple):
     columns: dict[str, Column]
     mark: str
+    # A cell that was taken for a decimal, but may well hold thousands.
+    doubt: CellError | None = None
 
 
-def read_numbers(columns: Mapping[str, Cells], *, decimal: str | None, favours_point: bool) -> Reading:
+def read_numbers(columns: Mapping[str, Cells], *, decimal: str | None, favours_point: bool) -> Numbers:
     """Exact numbers from cells, none of them empty. Raises `CellError` for one that is no number, or is in doubt."""
     if decimal is not None:
         if (mark := _MARK_NAMES.get(str(decimal).lower())) is None:
-            raise InputError(f"--decimal: {quoted(decimal)} is neither '.' nor ','")
+            raise InputError(f"{option('decimal')}: {quoted(decimal)} is neither '.' nor ','")
         return _read(columns, mark)
-    text = "".join(map(joined_text, columns.values()))
+    text = "\n".join(map(joined_text, columns.values()))
     has_comma = "," in text or "，" in text
     try:
         by_point = _read(columns, ".")
@@ -47,20 +52,37 @@ def read_numbers(columns: Mapping[str, Cells], *, decimal: str | None, favours_p
             return _read(columns, ",")
         except _WrongMarkError as needs_point:
             raise _conflict(columns, needs_comma, needs_point) from None
-    if not has_comma and (favours_point or ("." not in text and "．" not in text)):
+    if not has_comma and (_NEEDS_POINT.search(text) or not _AS_IF_THOUSANDS.search(text)):
         return by_point
     try:
         by_comma = _read(columns, ",")
     except CellError:
         return by_point
     for name, cells in columns.items():
-        for index in np.flatnonzero(by_point.columns[name].doubles != by_comma.columns[name].doubles).tolist():
-            if favours_point and re.match(DOLLARS_IN_THOUSANDS, cells[index]):
-                return by_point
-            point, comma = (float(reading.columns[name][index]) for reading in (by_point, by_comma))
+        differing = np.flatnonzero(by_point.columns[name].doubles != by_comma.columns[name].doubles).tolist()
+        if not differing:
+            continue
+        index = differing[0]
+        point, comma = (float(reading.columns[name][index]) for reading in (by_point, by_comma))
+        choice = f"Give {option('decimal', '.')} for {point:g}, or {option('decimal', ',')} for {comma:g}"
+        if has_comma and favours_point and re.match(DOLLARS_IN_THOUSANDS, cells[index]):
+            return by_point
+        if has_comma or not favours_point:
             reason = f"{quoted(cells[index])} is ambiguous, and no other number shows the decimal mark"
-            raise CellError(name, index, f"{reason}. Give --decimal . for {point:g}, or --decimal , for {comma:g}")
+            raise CellError(name, index, f"{reason}. {choice}")
+        if _suggest_thousands(cells, by_point.columns[name], differing):
+            reason = f"{quoted(cells[index])} is read as {point:g}, but its point may separate thousands"
+            return by_point._replace(doubt=CellError(name, index, f"{reason}. {choice}"))
     return by_point
+
+
+def _suggest_thousands(cells: Cells, as_decimals: Column, pointed: list[int]) -> bool:
+    """Whether three digits after each point are unlikely to be decimals: in money, or beside 950, or as 1.250 and 3."""
+    if any(written.currency for index in pointed if (written := respell(cells[index], "."))):
+        return True
+    whole = np.delete(np.abs(as_decimals.doubles), pointed)
+    is_padded = any(re.search(r"0\W*$", cells[index]) for index in pointed)
+    return bool((whole >= 100).any() or (is_padded and whole.any()))
 
 
 def spellings(cells: Cells, mark: str) -> list[str]:
@@ -77,29 +99,17 @@ def spellings(cells: Cells, mark: str) -> list[str]:
     return list(map(spelling, cells))
 
 
-def refuse_relative_deviations(columns: Mapping[str, Cells]) -> None:
-    """A deviation of 20% beside a weight of 50 more likely means 10 than 0.2."""
-    in_percent = [name for name, cells in columns.items() if "%" in joined_text(cells)]
-    for name in in_percent:
-        if name.endswith("deviation"):
-            nominal = name.removesuffix("deviation").rstrip("_")
-            if not (nominal in in_percent if nominal else len(in_percent) > 1):
-                index, cell = next(pair for pair in enumerate(columns[name]) if "%" in str(pair[1]))
-                reason = "is a percentage, but a deviation is an amount, in the unit of the number that deviates"
-                raise CellError(name, index, f"{quoted(cell)} {reason}")
-
-
 def joined_text(cells: Cells) -> str:
     if isinstance(cells, np.ndarray):
         return ""
     try:
-        return "".join(cells)
+        return "\n".join(cells)
     except TypeError:
-        return "".join(cell for cell in cells if isinstance(cell, str))
+        return "\n".join(cell for cell in cells if isinstance(cell, str))
 
 
-def _read(columns: Mapping[str, Cells], mark: str) -> Reading:
-    return Reading({name: _read_column(name, cells, mark) for name, cells in columns.items()}, mark)
+def _read(columns: Mapping[str, Cells], mark: str) -> Numbers:
+    return Numbers({name: _read_column(name, cells, mark) for name, cells in columns.items()}, mark)
 
 
 def _read_column(name: str, cells: Cells, mark: str) -> Column:

@@ -1,11 +1,12 @@
 """The cells under a header, whatever the format that they came from."""
 
 from collections.abc import Callable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from numpy.typing import NDArray
 
+from knapcert.files.tables.grids.layout import Field
 from knapcert.model.column import Indices
 from knapcert.support.errors import InputError
 
@@ -21,22 +22,46 @@ class Unreadable:
     """A cell that holds no value, such as a spreadsheet's `#REF!`. It does no harm in a column that is not read."""
 
     reason: str
+    # False for a formula whose value was never saved.
+    is_error: bool = True
+
+
+class Percentage(float):
+    """A number that its sheet shows in percent."""
+
+
+class Computed(float):
+    """The short decimal that a formula's value stands for, and that its sheet shows."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Grid:
     name: str
     headers: Sequence[str]
-    # Where each of our columns stands among the headers.
-    places: Mapping[str, int]
+    # Where each column to be read stands among the headers.
+    places: Mapping[Field, int]
     column: Callable[[int], Cells]
     # The number that the user sees beside each row.
     rows: Indices
     row_format: str = "row {}"
     # The numbers of the rows that have fewer cells than the header.
     short_rows: Set[int] = frozenset()
+    # For each place, the numbers of the rows in which a cell from above is merged.
+    merged_rows: Mapping[int, Set[int]] = field(default_factory=dict)
     # Whether the format itself suggests that 1.250 is a decimal.
     favours_point: bool = False
+    # What the format's reader decided, and what it left out, as `Origin` has them.
+    remarks: Sequence[str] = ()
+    left_out: Sequence[str] = ()
+
+
+def named(headers: Sequence[str]) -> list[str]:
+    """The headers, where a column without one goes by its number."""
+    return [header or stand_in(place) for place, header in enumerate(headers)]
+
+
+def stand_in(place: int) -> str:
+    return f"column {place + 1}"
 
 
 def check_size(name: str, rows: int, columns: int) -> None:

@@ -1,71 +1,53 @@
 """Which of the user's columns is which of ours."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 
+from knapcert.files.tables.grids.layout import FURTHER_LABEL, FURTHER_NUMBER, Field, Layout, header_key, says_percent
+from knapcert.files.tables.grids.lookalikes import missing_column, missing_further_column, refuse_lookalikes
+from knapcert.files.tables.grids.spread import split_header, spread_fields
 from knapcert.support.errors import InputError
-from knapcert.support.text import printable, quoted
+from knapcert.support.options import option
+from knapcert.support.text import quoted
 
 # How far down a file the header may stand.
 HEADER_ROWS = 100
 
-_IGNORED = re.compile(r"[\s_\-.:*#\"'\ufeff\u200b]+")
-_ABBREVIATIONS = {"grp": "group", "dev": "deviation", "uncertainty": "deviation"}
-_MOST_LISTED = 12
-
-
-@dataclass(frozen=True, kw_only=True)
-class Layout:
-    """The columns that a kind of table may have, by our names. The first label names the group of a row."""
-
-    # A name that is also among `numbers` is read as a number, and labelled by its plain spelling.
-    labels: tuple[str, ...] = ()
-    numbers: tuple[str, ...] = ()
-    # A tuple among these asks for exactly one of its names.
-    required: tuple[str | tuple[str, ...], ...] = ()
-    may_be_blank: tuple[str, ...] = ()
-    # The column of deviations, and then the columns of which the first that is present deviates.
-    deviating: tuple[str, ...] = ()
-    # Columns that the user asks for by name, as a constraint does.
-    further_numbers: tuple[str, ...] = ()
-    further_labels: tuple[str, ...] = ()
-    # Whether the user has `--column` and `--delimiter`, so that messages may point at them.
-    renamable: bool = True
-
-
-def header_key(header: object) -> str:
-    """`header` without its case, spaces and punctuation. A unit such as `%` stays, since it changes the meaning."""
-    return _IGNORED.sub("", unicodedata.normalize("NFKC", str(header)).casefold())
+_WITH_UNIT = re.compile(r"(.+)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
 
 
 class Headers:
     """The headers to look for: those of `layout`, renamed by `columns`, where "" says that there is no such column."""
 
-    def __init__(self, layout: Layout, columns: Mapping[str, str] | None) -> None:
+    def __init__(self, layout: Layout, columns: Mapping[str, str]) -> None:
         self.layout = layout
-        names = tuple(dict.fromkeys((*layout.labels, *layout.numbers)))
-        if not isinstance(columns, Mapping | None):
-            raise InputError(f"columns must map our names to the table's, as in {{'{names[0]}': 'My name'}}")
-        self._given = {str(ours).strip().lower(): str(theirs).strip() for ours, theirs in (columns or {}).items()}
-        for ours, theirs in self._given.items():
-            if ours not in names:
-                turned = f"; did you mean {_flag(theirs.lower(), ours)}?" if theirs.lower() in names else ""
-                raise InputError(f"--column OURS=THEIRS: {quoted(ours)} is not one of {', '.join(names)}{turned}")
-        self._needs = [(need,) if isinstance(need, str) else need for need in layout.required]
-        taken = {header_key(theirs) for theirs in self._given.values()}
-        rivals = {name for need in self._needs if any(map(self._given.get, need)) for name in need}
-        self._keys = {name: header_key(theirs) for name, theirs in self._given.items() if theirs} | {
+        self.given = dict(columns)
+        needs = [(need,) if isinstance(need, str) else need for need in layout.required]
+        self._needs = [need for need in needs if need != (layout.deviation,) or self.given.get(need[0]) != ""]
+        self._choices = [*needs, layout.rivals]
+        taken = {header_key(theirs) for theirs in self.given.values()}
+        outranked = {name for choice in self._choices if any(map(self.given.get, choice)) for name in choice}
+        self._keys = {name: header_key(theirs) for name, theirs in self.given.items() if theirs} | {
             name: header_key(name)
-            for name in names
-            if name not in self._given and name not in rivals and header_key(name) not in taken
+            for name in layout.names
+            if name not in self.given and name not in outranked and header_key(name) not in taken
         }
+        self._further = {FURTHER_NUMBER + name: header_key(name) for name in layout.further_numbers}
+        self._further |= {FURTHER_LABEL + name: header_key(name) for name in layout.further_labels}
+        self._names = {key: name for name, key in (self._further | self._keys).items()}
+
+    def name_of(self, cell: object) -> str | None:
+        """The column that the header `cell` names, with a unit or without."""
+        return self._names.get(header_key(cell)) or self._names.get(_key_and_unit(str(cell))[0])
+
+    def found(self, row: Sequence[object]) -> set[str]:
+        """The columns that `row` names."""
+        return {name for cell in row if (name := self.name_of(cell))}
 
     def is_complete(self, row: Sequence[object]) -> bool:
         """Whether `row` names every required column."""
         found = self.found(row)
-        return all(found.intersection(need) for need in self._needs)
+        return self._suffice(found) or self._suffice(found | {field.name for field in self._spread(row, ())})
 
     def choose(self, rows: Iterable[Sequence[object]]) -> int | None:
         """The place of the first complete row, or else of the row most like a header. None if all are empty."""
@@ -81,96 +63,126 @@ class Headers:
         """A key that is greater for a row that is more like a header."""
         return len(self.found(row)), sum(isinstance(cell, str) and any(map(str.isalpha, cell)) for cell in row)
 
-    def locate(self, headers: Sequence[str], name: str) -> dict[str, int]:
-        """The place of each of our columns among `headers`. Raises if one is missing or in doubt."""
-        keys = list(map(header_key, headers))
-        places = {}
-        for ours, key in self._keys.items():
-            matches = [place for place, other in enumerate(keys) if other == key]
-            exact = [place for place in matches if headers[place] == self._given.get(ours)]
-            if len(matches := exact or matches) > 1:
-                first, second = (f"{place + 1} ({quoted(headers[place])})" for place in matches[:2])
-                raise InputError(f"{name}: the columns {first} and {second} both give {quoted(ours)}; rename one")
-            if matches:
-                places[ours] = matches[0]
-            elif ours in self._given:
-                theirs = self._given[ours]
-                raise InputError(f"{name}: there is no column {quoted(theirs)} for {ours}. {_listing(headers)}")
-        for asked in (*self.layout.further_numbers, *self.layout.further_labels):
-            places[f"+{asked}"] = _further_place(asked, headers, places, name)
+    def locate(self, headers: Sequence[str], source: str) -> dict[Field, int]:
+        """The place of each column to be read among `headers`. Raises if one is missing or in doubt."""
+        places = {Field(name): place for name, place in self._plain_places(headers, source).items()}
+        if not self._suffice({field.name for field in places}):
+            places = self._widened(places, headers)
+        present = {field.name: headers[place] for field, place in places.items()}
         unused = [header for place, header in enumerate(headers) if place not in places.values()]
+        for name, theirs in self.given.items():
+            if theirs and name not in present:
+                raise missing_further_column(source, theirs, headers, f" for {name}")
         for need in self._needs:
-            present = [ours for ours in need if ours in places]
-            if not present:
-                advice = _renaming_advice(need, unused) if self.layout.renamable else ""
-                names = " or ".join(map(quoted, need))
-                raise InputError(f"{name}: there is no column {names}. {_listing(headers)}{advice}")
-            if len(present) > 1:
-                first, second = (quoted(headers[places[ours]]) for ours in present[:2])
-                choices = " or ".join(_flag(ours, headers[places[ours]]) for ours in present)
-                raise InputError(f"{name}: there is both a column {first} and a column {second}; choose with {choices}")
+            if not present.keys() & need:
+                raise missing_column(source, need, headers, unused, self.layout)
+        for choice in self._choices:
+            _refuse_rivals(source, {name: present[name] for name in choice if name in present})
+        for name, key in self._further.items():
+            # One of our own names is for the caller to settle.
+            if name not in present and key not in map(header_key, self.layout.names):
+                asker = self.layout.asked_by.get(name[1:])
+                raise missing_further_column(source, name[1:], headers, f" (for {asker})" if asker else "")
         if self.layout.renamable:
-            required = {ours for need in self._needs for ours in need}
-            _refuse_lookalikes(name, [ours for ours in self._keys if ours not in {*places, *required}], unused)
+            refuse_lookalikes(source, self._absent_but_vital(present), unused, self.layout)
         return places
 
-    def found(self, row: Sequence[object]) -> set[str]:
-        """Our columns that `row` names."""
-        keys = {header_key(cell) for cell in row}
-        return {ours for ours, key in self._keys.items() if key in keys}
+    def further_options(self, headers: Sequence[str], places: Mapping[Field, int]) -> list[str]:
+        """The unused headers that repeat every required number, as the other options of a wide table would."""
+        spread = spread_fields(headers, self._keys, places.values(), self.layout, least_options=1)
+        return [headers[place] for place in spread.values()] if len({field.name for field in spread}) > 1 else []
+
+    def stray_figures(self, unused: Sequence[str]) -> list[str]:
+        """Those of a wide table's `unused` headers that name a required figure and an option."""
+        keys = {self._keys[name] for need in self._needs for name in need if name in self._keys}
+        return [header for header in unused if split_header(header, keys)]
+
+    def _suffice(self, names: set[str]) -> bool:
+        return all(names.intersection(need) for need in self._needs)
+
+    def _plain_places(self, headers: Sequence[str], source: str) -> dict[str, int]:
+        keys = list(map(header_key, headers))
+        places = {}
+        for name, key in (self._keys | self._further).items():
+            matches = [place for place, other in enumerate(keys) if other == key]
+            typed = name[1:] if name in self._further else self.given.get(name)
+            exact = [place for place in matches if headers[place] == typed]
+            if len(matches := exact or matches) > 1:
+                first, second = (f"{place + 1} ({quoted(headers[place])})" for place in matches[:2])
+                given = quoted(typed if name in self._further else name)
+                raise InputError(f"{source}: the columns {first} and {second} both give {given}; rename one")
+            if matches:
+                places[name] = matches[0]
+        return places | self._places_with_units(headers, places)
+
+    def _places_with_units(self, headers: Sequence[str], places: Mapping[str, int]) -> dict[str, int]:
+        """Headers such as "Weight (kg)", where the unit cannot change the meaning of the numbers."""
+        parts = list(map(_key_and_unit, headers))
+        needed = {name for need in self._needs for name in need}
+        settled = {name for choice in self._choices if places.keys() & choice for name in choice}
+        found = {}
+        for name, key in (self._keys | self._further).items():
+            matches = [place for place, (stem, _) in enumerate(parts) if stem == key]
+            is_wanted = name in needed or name in self._further or name == self.layout.deviation
+            if len(matches) == 1 and is_wanted and name not in places and name not in settled:
+                found[name] = matches[0]
+        if (deviation := self.layout.deviation) in found:
+            known = {**places, **found}
+            units = [parts[known[name]][1] for name in self.layout.deviating[1:] if name in known]
+            if units[:1] != [parts[found[deviation]][1]]:
+                del found[deviation]
+        return found
+
+    def _spread(self, headers: Sequence[object], taken: Iterable[int]) -> dict[Field, int]:
+        keys = {name: key for name, key in (self._further | self._keys).items() if name != self.layout.group}
+        spread = spread_fields(list(map(str, headers)), keys, taken, self.layout, least_options=2)
+        # One figure in several columns, as in value_eur and value_usd, does not make a table wide.
+        figures = {field.name for field in spread if self.layout.is_number(field.name)}
+        needed_figures = sum(self.layout.is_number(need[0]) for need in self._needs)
+        return spread if len(figures) >= min(2, needed_figures) else {}
+
+    def _widened(self, places: dict[Field, int], headers: Sequence[str]) -> dict[Field, int]:
+        spread = self._spread(headers, places.values())
+        if not spread:
+            return places
+        replaced = {field.name for field in spread} | {
+            name for name in self.layout.labels[1:] if not self.layout.is_number(name)
+        }
+        return {field: place for field, place in places.items() if field.name not in replaced} | spread
+
+    def _absent_but_vital(self, present: Mapping[str, str]) -> list[str]:
+        """The absent columns without which the model is another."""
+        layout = self.layout
+        harmless = {*layout.labels[1:], *(name for choice in self._choices for name in choice)}
+        if layout.deviating and not present.keys() & layout.deviating[1:]:
+            harmless.add(layout.deviating[0])
+        return [name for name in self._keys if name not in present and name not in harmless]
 
 
-def _further_place(asked: str, headers: Sequence[str], places: Mapping[str, int], name: str) -> int:
-    if asked in places:
-        return places[asked]
-    matches = [place for place, header in enumerate(headers) if header_key(header) == header_key(asked)]
-    if matches:
-        return matches[0]
-    from difflib import get_close_matches
-
-    advice = "".join(f". Did you mean {quoted(guess)}?" for guess in get_close_matches(asked, headers, n=1))
-    raise InputError(f"{name}: there is no column {quoted(asked)}. {_listing(headers)}{advice}")
-
-
-def _renaming_advice(need: Sequence[str], unused: Sequence[str]) -> str:
-    likely = (_flag(ours, header) for ours in need if (header := _lookalike(ours, unused)))
-    return f". If it goes by another name, give {next(likely, f'--column {need[0]}=NAME')}"
+def named_columns(layout: Layout, columns: Mapping[str, str] | None) -> dict[str, str]:
+    """The user's header for each of our names that they have mapped."""
+    names = layout.names
+    if not isinstance(columns, Mapping | None):
+        raise InputError(f"columns must map our names to the table's, as in {{'{names[0]}': 'My name'}}")
+    given = {str(ours).strip().lower(): str(theirs).strip() for ours, theirs in (columns or {}).items()}
+    for ours, theirs in given.items():
+        if ours not in names:
+            turned = f"; did you mean {option('columns', {theirs.lower(): ours})}?" if theirs.lower() in names else ""
+            form = option("columns", {"OURS": "THEIRS"})
+            raise InputError(f"{form}: {quoted(ours)} is not one of {', '.join(names)}{turned}")
+    return given
 
 
-def _refuse_lookalikes(name: str, absent: Sequence[str], unused: Sequence[str]) -> None:
-    """To ignore a misspelt optional column would be to solve another model."""
-    for ours in absent:
-        if header := _lookalike(ours, unused):
-            raise InputError(
-                f"{name}: there is no column {quoted(ours)}, but {quoted(header)} looks like it. "
-                f"Use it with {_flag(ours, header)}, or do without it with --column {ours}="
-            )
+def _key_and_unit(header: str) -> tuple[str, str]:
+    """The key of a header without its unit in brackets, and that of the unit. Without a unit it matches no key."""
+    match = _WITH_UNIT.fullmatch(header.strip())
+    if match is None or says_percent(match[2]):
+        return "\n", ""
+    return header_key(match[1]), header_key(match[2])
 
 
-def _lookalike(ours: str, headers: Sequence[str]) -> str | None:
-    """A header that holds the name `ours` as a word, or misspells it."""
-    for header in headers:
-        words = [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", header)]
-        if any(_ABBREVIATIONS.get(word, word).startswith(ours) for word in words):
-            return header
-        # One letter away from a short name lie other words, as "brand" does from "band".
-        if len(ours) > 4 and _is_misspelling(header_key(header), header_key(ours)):
-            return header
-    return None
-
-
-def _is_misspelling(key: str, ours: str) -> bool:
-    from difflib import SequenceMatcher
-
-    return abs(len(key) - len(ours)) <= 2 and SequenceMatcher(None, key, ours).ratio() >= 0.8
-
-
-def _listing(headers: Sequence[str]) -> str:
-    named = [quoted(header) for header in headers if header]
-    return f"The header holds {', '.join(named[:_MOST_LISTED])}{', ...' if len(named) > _MOST_LISTED else ''}"
-
-
-def _flag(ours: str, theirs: str) -> str:
-    import shlex
-
-    return f"--column {printable(shlex.quote(f'{ours}={theirs}'))}"
+def _refuse_rivals(source: str, present: Mapping[str, str]) -> None:
+    if len(present) > 1:
+        first, second = map(quoted, list(present.values())[:2])
+        choices = " or ".join(option("columns", {name: header}) for name, header in present.items())
+        raise InputError(f"{source}: there is both a column {first} and a column {second}; choose with {choices}")

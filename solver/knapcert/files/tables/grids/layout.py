@@ -1,0 +1,83 @@
+"""The columns that a kind of table may have, and those that one table turned out to have."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+# The name of a column that the user asks for starts with one of these, so that it cannot clash with one of ours.
+FURTHER_NUMBER, FURTHER_LABEL = "#", "@"
+
+_IGNORED = re.compile(r"[\s_\-.:*#\"'\ufeff\u200b]+")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """The columns that a kind of table may have, by our names. The first label names the group of a row."""
+
+    # A name that is also among `numbers` is read as a number, and labelled by its plain spelling.
+    labels: tuple[str, ...] = ()
+    numbers: tuple[str, ...] = ()
+    # A tuple among these asks for exactly one of its names.
+    required: tuple[str | tuple[str, ...], ...] = ()
+    # At most one of these may be present.
+    rivals: tuple[str, ...] = ()
+    may_be_blank: tuple[str, ...] = ()
+    # Numbers that belong to the group. Where a group is written only on its first row, so may they be.
+    per_group: tuple[str, ...] = ()
+    # The column of deviations, and then the columns of which the first that is present deviates.
+    deviating: tuple[str, ...] = ()
+    # Columns that the user asks for by name, as a constraint does.
+    further_numbers: tuple[str, ...] = ()
+    further_labels: tuple[str, ...] = ()
+    # For those that hold deviations, the column that deviates.
+    further_deviations: Mapping[str, str] = field(default_factory=dict)
+    # Who asks for each, for the message if it is missing.
+    asked_by: Mapping[str, str] = field(default_factory=dict)
+    # Whether the user has the reader's options, so that messages may point at them.
+    renamable: bool = True
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.labels, *self.numbers)))
+
+    @property
+    def group(self) -> str | None:
+        """The label that names the group of a row."""
+        return self.labels[0] if self.labels and self.labels[0] not in self.numbers else None
+
+    @property
+    def deviation(self) -> str | None:
+        return self.deviating[0] if self.deviating else None
+
+    def is_number(self, name: str) -> bool:
+        return name in self.numbers or name.startswith(FURTHER_NUMBER)
+
+    def is_label(self, name: str) -> bool:
+        return name in self.labels or name.startswith(FURTHER_LABEL)
+
+    def needs_entry(self, name: str) -> bool:
+        return name not in self.may_be_blank and not name.startswith(FURTHER_LABEL)
+
+
+class Field(NamedTuple):
+    """A column that is read."""
+
+    name: str
+    # In a wide table, the option that the column belongs to. Otherwise it serves every option of its row.
+    option: str = ""
+
+    @property
+    def key(self) -> str:
+        """Its name in a `CellError`."""
+        return f"{self.name}\n{self.option}" if self.option else self.name
+
+
+def header_key(header: object) -> str:
+    """`header` without its case, spaces and punctuation. A unit such as `%` stays, since it changes the meaning."""
+    return _IGNORED.sub("", unicodedata.normalize("NFKC", str(header)).casefold())
+
+
+def says_percent(header: str) -> bool:
+    return re.search(r"[%％]|per ?cent|prozent|(?<![a-z])pct", header.lower()) is not None

@@ -1,0 +1,1 @@
+"""Which rows are options, and which are totals, notes or empty."""

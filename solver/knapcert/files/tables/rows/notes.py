@@ -1,0 +1,118 @@
+"""Notes under a table.
+
+They are the last rows that lack an option's numbers, from one that an empty row, a total or its own wording sets apart.
+Any other row that lacks a number is an option with a fault.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from knapcert.files.tables.body import Body
+from knapcert.files.tables.cells.kinds import is_blank, is_missing, is_numeric, rough_numbers
+from knapcert.files.tables.cells.labels import label_text
+from knapcert.files.tables.grids.grid import Unreadable
+from knapcert.files.tables.rows.totals import ROUNDED
+from knapcert.files.tables.rows.words import mentioning_totals, names_statistic, names_total
+from knapcert.support.text import quoted
+
+_MOST_NOTES = 200
+_NOTE_SIGNS = tuple("*#†‡¹²³©(/%")
+
+
+class Note(NamedTuple):
+    row: int
+    texts: list[str]
+    # What each number in it may mean.
+    numbers: list[set[float]]
+    # Whether it might be an option after all.
+    is_doubtful: bool
+
+
+def cut_notes(body: Body) -> list[Note]:
+    """Take the notes out, before their words can pass for numbers. `account_for` says what they were."""
+    start = len(body)
+    while start > max(0, len(body) - _MOST_NOTES) and not _has_an_option(body, start - 1):
+        start -= 1
+    if start in (0, len(body)):
+        return []
+    previous, *rows = body.whole_rows(list(range(start - 1, len(body))))
+    known = [set(body.cells[field][:start]) - {""} for field in body.words]
+    steps = np.diff(body.rows)
+    notes: list[Note] = []
+    for index, cells in enumerate(rows, start=start):
+        is_apart = bool(notes) or steps[index - 1] > steps.min() or len(steps) == 1 < steps[0]
+        note = _as_note(body, index, cells, known, is_apart=is_apart or any(map(names_total, _texts(previous)[:2])))
+        notes = [*notes, note] if note else []
+        previous = cells
+    body.leave_out(np.arange(len(body)) >= len(body) - len(notes))
+    return notes
+
+
+def account_for(notes: list[Note], body: Body) -> None:
+    """Say what the notes were, now that the options' numbers are known."""
+    if not notes:
+        return
+    with np.errstate(all="ignore"):
+        sums = np.array([column.doubles.sum() for column in body.numbers.values()])
+        totals = [note for note in notes if _holds_sums(note, sums)]
+    others = [note for note in notes if note not in totals]
+    for what, some in (("totals", totals), ("notes", others)):
+        if some:
+            body.left_out.append(f"{what} in {body.row_names(np.array([note.row for note in some]))}")
+    if doubtful := [note for note in others if note.is_doubtful]:
+        rows = np.array([note.row for note in doubtful])
+        reason = f"{quoted(doubtful[0].texts[0])} lacks a number, and is left out as a note under the table"
+        body.doubt(rows, f"{reason}. Fill it in or, if it is a note, give {body.skipping(rows)}")
+
+
+def leave_out_comments(body: Body) -> None:
+    """Lines that start with #, wherever they stand."""
+    first = body.fields[0]
+    needed = [body.blank[field] for field in body.figures if field != first]
+    bare = np.flatnonzero(np.all(needed, axis=0)).tolist() if needed else []
+    comments = [row for row in bare if str(body.cells[first][row]).startswith("# ")]
+    body.leave_out(body.mask(comments), "comments")
+
+
+def _has_an_option(body: Body, row: int) -> bool:
+    needed = [field for field in body.figures if body.layout.needs_entry(field.name)]
+    return any(
+        all(is_numeric(body.cells[field][row]) for field in needed if field.option in ("", option))
+        for option in body.options or [""]
+    )
+
+
+def _as_note(body: Body, index: int, cells: list[object], known: list[set[object]], *, is_apart: bool) -> Note | None:
+    figures = [body.cells[field][index] for field in body.figures]
+    is_known = [body.cells[field][index] in labels for field, labels in zip(body.words, known, strict=True)]
+    texts = _texts(cells)
+    if not texts or any(is_known[:1]) or any(is_missing(cell) or isinstance(cell, Unreadable) for cell in figures):
+        return None
+    has_numbers = any(map(is_numeric, figures))
+    has_words = any(not is_blank(cell) and not is_numeric(cell) and label_text(cell) != texts[0] for cell in figures)
+    is_sentence = len(texts[0].split()) > 2 and not has_numbers
+    is_marked = ": " in f"{texts[0]} " or (is_sentence and texts[0].endswith("."))
+    is_marked |= texts[0].startswith(_NOTE_SIGNS) and " " in texts[0] and not has_numbers
+    is_summary = bool(mentioning_totals(texts)) or names_statistic(texts[0])
+    if has_numbers and has_words and not (is_marked or is_summary):
+        return None
+    # A total that lacks only cells is for the rule on totals.
+    is_wordy_summary = is_summary and has_numbers and (has_words or len(texts[0].split()) > 1)
+    if not (is_apart or is_marked or is_sentence or is_wordy_summary):
+        return None
+    is_plain = not has_numbers and (is_apart or is_marked) and not any(is_known)
+    is_named = names_total(texts[0]) or (is_apart and is_summary)
+    numbers = list(filter(None, map(rough_numbers, cells)))
+    return Note(int(body.rows[index]), texts, numbers, is_doubtful=not (is_plain or is_named))
+
+
+def _texts(cells: list[object]) -> list[str]:
+    return [label_text(cell) for cell in cells if not is_blank(cell)]
+
+
+def _holds_sums(note: Note, sums: np.ndarray) -> bool:
+    def is_a_sum(meanings: set[float]) -> bool:
+        return any((np.abs(sums - number) <= ROUNDED * abs(number)).any() for number in meanings)
+
+    return bool(note.numbers) and all(map(is_a_sum, note.numbers))

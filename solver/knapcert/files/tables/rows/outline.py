@@ -1,0 +1,74 @@
+"""Groups that are written only on their first row, or on a row of their own above their options."""
+
+from collections import Counter
+
+import numpy as np
+
+from knapcert.files.tables.body import Body, Mask
+from knapcert.files.tables.cells.kinds import rough_numbers
+from knapcert.files.tables.cells.labels import label_text
+from knapcert.files.tables.grids.layout import FURTHER_LABEL, Field
+from knapcert.files.tables.rows.totals import ROUNDED
+from knapcert.files.tables.rows.words import mentioning_totals, names_statistic, names_total
+from knapcert.support.text import quoted
+
+
+def fill_groups_down(body: Body) -> None:
+    """Where no group is written twice, an empty cell goes on with the group above. Elsewhere it is a fault."""
+    group = body.group
+    if group is None or body.options:
+        return
+    for field in body.fields[: body.fields.index(group)]:
+        # A column to the left of the groups, such as their region, is an outer level of the outline.
+        if field.name.startswith(FURTHER_LABEL) and _is_outline(body, field):
+            _fill(body, field, body.blank[field])
+            body.remarks.append(f"{quoted(body.header(field))} filled down")
+    if not _is_outline(body, group):
+        return
+    goes_on = body.blank[group] & ~_is_summary(body)
+    if not goes_on.any():
+        return
+    own = [field for field in body.fields if field.name in body.layout.per_group and body.blank[field][goes_on].all()]
+    lacks_all = np.all([body.blank[field] for field in body.figures + body.words[1:] if field not in own], axis=0)
+    is_heading = lacks_all & ~body.blank[group] & np.append(goes_on[1:], False)
+    for field in (group, *own):
+        _fill(body, field, goes_on)
+    body.remarks.append("each group written once, above its further rows")
+    body.leave_out(is_heading)
+
+
+def _is_outline(body: Body, field: Field) -> bool:
+    blank = body.blank[field]
+    if not blank.any() or blank[0]:
+        return False
+    labels = [label_text(body.cells[field][row]) for row in np.flatnonzero(~blank).tolist()]
+    totals = mentioning_totals(labels)
+    uses = Counter(label for label in labels if label not in totals)
+    return len(uses) > 1 and max(uses.values()) == 1
+
+
+def _is_summary(body: Body) -> Mask:
+    """The rows without a group that are no options of the one above, or may be none."""
+    if len(body.words) > 1:
+        texts = list(map(label_text, body.cells[body.words[1]]))
+        summaries = {text for text in set(texts) if not text or names_total(text)}
+        is_summary = np.array([text in summaries for text in texts])
+        is_summary[-1] |= is_summary[-2] and names_statistic(texts[-1])
+        return is_summary
+    return body.mask([-1] if all(_ends_in_its_sum(body, field) for field in body.figures) else [])
+
+
+def _ends_in_its_sum(body: Body, field: Field) -> bool:
+    readings = [rough_numbers(cell) or {0.0} for cell in body.cells[field]]
+    for pick in (min, max):
+        *above, last = map(pick, readings)
+        if abs(sum(above) - last) <= ROUNDED * abs(last):
+            return True
+    return False
+
+
+def _fill(body: Body, field: Field, chosen: Mask) -> None:
+    cells = list(body.cells[field])
+    for row in np.flatnonzero(chosen).tolist():
+        cells[row] = cells[row - 1]
+    body.put(field, cells)

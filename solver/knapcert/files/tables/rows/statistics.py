@@ -1,0 +1,46 @@
+"""Whether one row's numbers are computed from those of other rows. An empty cell reads 0, and agrees with anything."""
+
+import numpy as np
+
+from knapcert.files.tables.rows.totals import ROUNDED
+from knapcert.model.column import Doubles
+
+# Among more rows, some subset has almost any sum.
+_MOST_ADDENDS = 12
+
+
+def is_sum_by(rows: Doubles, own: Doubles, counts: Doubles) -> bool:
+    """Whether `own` is the sum of `rows`, each taken as often as `counts` says."""
+    sums = counts @ rows
+    return _agree(sums, own, ROUNDED * np.abs(own)) if own.any() else not counts.any()
+
+
+def is_subset_sum(rows: Doubles, own: Doubles) -> bool:
+    """Whether `own` is the sum of two or more of a few `rows`."""
+    if len(rows) > _MOST_ADDENDS or np.count_nonzero(own) < 2:
+        return False
+    subsets = (np.arange(2 ** len(rows))[:, None] >> np.arange(len(rows))) & 1
+    sums = subsets[subsets.sum(axis=1) > 1] @ rows
+    return bool(np.isclose(sums, own, rtol=1e-9, atol=0).all(axis=1).any())
+
+
+def is_statistic(rows: Doubles, own: Doubles, *, rounded: bool) -> bool:
+    """Whether `own` is the mean of `rows`, or the like. If `rounded`, it need agree only in the digits that it has."""
+    if len(rows) < 2 or not own.any():
+        return False
+    slack = ROUNDED * np.abs(own)
+    if rounded:
+        slack = np.maximum(slack, [_half_of_last_digit(number) for number in own.tolist()])
+    estimates = [rows.mean(axis=0), np.median(rows, axis=0), rows.std(axis=0), rows.std(axis=0, ddof=1)]
+    exact = [rows.min(axis=0), rows.max(axis=0), np.full(len(own), len(rows))]
+    return any(_agree(figures, own, slack) for figures in estimates) or any(
+        _agree(figures, own, 0 * slack) for figures in exact
+    )
+
+
+def _agree(figures: Doubles, own: Doubles, slack: Doubles) -> bool:
+    return bool(((np.abs(figures - own) <= slack) | (own == 0)).all())
+
+
+def _half_of_last_digit(number: float) -> float:
+    return next((0.5 / 10**places for places in range(4) if round(number, places) == number), 0.0)

@@ -1,0 +1,110 @@
+"""Columns that are not read, but whose content suggests that they are part of the model."""
+
+import numpy as np
+
+from knapcert.files.tables.body import Body, blanks
+from knapcert.files.tables.cells.kinds import in_percent, is_blank, is_missing, is_numeric, rough_numbers
+from knapcert.files.tables.cells.labels import read_labels
+from knapcert.files.tables.grids.grid import Cells, stand_in
+from knapcert.files.tables.grids.headers import Headers
+from knapcert.files.tables.grids.layout import says_percent
+from knapcert.model.origin import listing
+from knapcert.support.options import option
+from knapcert.support.text import quoted
+
+# How many cells tell what kind of column it is.
+_SAMPLE = 200
+_FLAGS = {"yes", "no", "y", "n", "true", "false", "x", ""}
+
+
+def unused_headers(body: Body) -> list[str]:
+    """A column with neither a header nor content is not worth a word."""
+    headers = body.grid.headers
+    places = body.unread_places
+    return [headers[at] for at in places if headers[at] != stand_in(at) or not blanks(body.column(at)).all()]
+
+
+def doubt_unused(body: Body, wanted: Headers) -> None:
+    name, headers = body.grid.name, body.grid.headers
+    group = body.layout.group
+    if body.options:
+        if strays := wanted.stray_figures([headers[place] for place in body.unread_places]):
+            advice = "An option needs a column for each figure, such as value_large and weight_large"
+            body.warnings.append(f"{name}: {listing(strays)} belongs to no option, and is left out. {advice}")
+        return
+    if not wanted.given and (further := wanted.further_options(headers, body.grid.places)):
+        first = body.figures[0]
+        body.warnings.append(
+            f"{name}: each row is read as one option, without {listing(further)}. If those are further options, "
+            f"give the first a name too, as in {quoted(body.header(first) + '_1')}; "
+            f"otherwise give {option('columns', {first.name: body.header(first)})}"
+        )
+    if group is None or body.group is not None or group in wanted.given:
+        return
+    if likely := group_candidates(body):
+        body.warnings.append(
+            f"{name}: each row is read as an item to take or leave, but {listing(likely)} may hold groups. "
+            f"To pick one row of each, give {option('columns', {group: likely[0]})}; "
+            f"otherwise give {option('columns', {group: ''})}"
+        )
+
+
+def group_candidates(body: Body) -> list[str]:
+    first_figure = body.grid.places[body.figures[0]]
+    places = [place for place in body.unread_places if _looks_like_groups(body.column(place), place < first_figure)]
+    return [body.grid.headers[place] for place in places]
+
+
+def unprotected(body: Body) -> str:
+    """The warning for a Γ above 0 in a table without deviations."""
+    deviation = body.layout.deviating[0]
+    places = [place for place in body.unread_places if _looks_like_deviations(body, place)]
+    text = f"{body.grid.name}: there is no column of deviations, so the plan is not protected, whatever the Γ."
+    if not places:
+        remedy = f"Add a column {quoted(deviation)}, or give {option('deviation_share', '10%')} or the like"
+    else:
+        # Deviations mostly stand last, and to the right of the figures.
+        places.sort(key=lambda place: place < body.grid.places[body.figures[0]])
+        likely = [body.grid.headers[place] for place in places]
+        is_share = says_percent(likely[0]) or any(map(in_percent, body.column(places[0])[:_SAMPLE]))
+        naming = option("deviation_share", likely[0]) if is_share else option("columns", {deviation: likely[0]})
+        remedy = f"If {'one of ' * (len(likely) > 1)}{listing(likely)} holds them, give {naming}"
+    return f"{text} {remedy}; to do without, give {option('gamma', 0)}"
+
+
+def _looks_like_deviations(body: Body, place: int) -> bool:
+    sample = [cell for cell in body.column(place)[:_SAMPLE] if not is_blank(cell) and not is_missing(cell)]
+    is_counter = [min(rough_numbers(cell), default=0) for cell in sample[:3]] in ([0, 1, 2], [1, 2, 3])
+    if not sample or (is_counter and place == 0):
+        return False
+    return all(is_numeric(cell) and min(rough_numbers(cell), default=0) >= 0 for cell in sample)
+
+
+def _looks_like_groups(cells: Cells, leads: bool) -> bool:
+    """Whether the cells sort the rows into several sets. `leads` says that they stand before the figures."""
+    sample = [text for text in read_labels(cells[:_SAMPLE]) if text]
+    numeric = list(filter(is_numeric, sample))
+    if {text.lower() for text in sample} <= _FLAGS or (numeric == sample and not all(map(str.isdecimal, sample))):
+        return False
+    labels = read_labels(cells)
+    distinct = set(labels)
+    if len(distinct) == len(labels) or len(distinct - {""}) < 2:
+        return False
+    if "" in distinct:
+        written = len(labels) - labels.count("")
+        is_outline = written == len(distinct) - 1
+        if is_outline:
+            return leads and bool(labels[0])
+        return leads or (numeric != sample and 2 * written > len(labels))
+    return numeric != sample or _look_like_group_numbers(labels, distinct, leads)
+
+
+def _look_like_group_numbers(labels: list[str], distinct: set[str], leads: bool) -> bool:
+    """Whole numbers repeat by chance. Those of groups stand before the figures, or in runs, or equally often."""
+    if distinct == {"0", "1"}:
+        return labels == sorted(labels) and (leads or 2 * labels.count("0") == len(labels))
+    texts = np.array(labels)
+    runs = 1 + np.count_nonzero(texts[1:] != texts[:-1])
+    sizes = np.unique(texts, return_counts=True)[1]
+    mostly_shared = 2 * np.count_nonzero(sizes == 1) <= len(labels)
+    return bool(leads or (mostly_shared and runs == len(distinct)) or sizes.min() == sizes.max())
