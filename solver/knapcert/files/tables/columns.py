@@ -40,7 +40,8 @@ def read_records(source: object, layout: Layout, reading: Reading | None = None,
     has_shares = reading.deviation_share is not None
     share = shares.common_share(reading.deviation_share) if has_shares else None
     wanted = Headers(layout, _columns(layout, reading, share))
-    body = Body(read_grid(source, wanted, reading), layout)
+    grid = read_grid(source, wanted, sheet=reading.sheet, encoding=reading.encoding, delimiter=reading.delimiter)
+    body = Body(grid, layout)
     with body.placing_errors():
         unfolded = _read_rows(body, reading, in_shares=has_shares and share is None)
     if has_shares:

@@ -5,9 +5,9 @@ import numpy as np
 from knapcert.files.tables.body import Body, blanks
 from knapcert.files.tables.cells.kinds import in_percent, is_blank, is_missing, is_numeric, rough_numbers
 from knapcert.files.tables.cells.labels import read_labels
-from knapcert.files.tables.grids.grid import Cells, stand_in
+from knapcert.files.tables.grids.grid import Cells
 from knapcert.files.tables.grids.headers import Headers
-from knapcert.files.tables.grids.layout import says_percent
+from knapcert.files.tables.grids.layout import says_percent, stand_in
 from knapcert.model.origin import listing
 from knapcert.support.options import option
 from knapcert.support.text import quoted
@@ -20,7 +20,7 @@ _FLAGS = {"yes", "no", "y", "n", "true", "false", "x", ""}
 def unused_headers(body: Body) -> list[str]:
     """A column with neither a header nor content is not worth a word."""
     headers = body.grid.headers
-    places = body.unread_places
+    places = [place for place in body.unread_places if headers[place]]
     return [headers[at] for at in places if headers[at] != stand_in(at) or not blanks(body.column(at)).all()]
 
 

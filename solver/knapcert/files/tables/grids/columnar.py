@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from knapcert.files.tables.grids.grid import Cells, Grid, named
+from knapcert.files.tables.grids.grid import Cells, Grid
 from knapcert.files.tables.grids.headers import Headers
 from knapcert.files.tables.grids.stacking import stacked_header
 
@@ -23,7 +23,7 @@ def is_pandas(source: object) -> bool:
 def frame_grid(frame: Any, wanted: Headers) -> Grid:
     own = _pandas_headers(frame, wanted) if is_pandas(frame) else [header.strip() for header in frame.columns]
     levels = _index_levels(frame, own, wanted) if is_pandas(frame) else {}
-    headers = named([*levels, *own])
+    headers = wanted.named([*levels, *own])
 
     def column(place: int) -> Cells:
         if place >= len(levels):

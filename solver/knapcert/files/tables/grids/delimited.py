@@ -9,7 +9,7 @@ from itertools import islice
 
 import numpy as np
 
-from knapcert.files.tables.grids.grid import Grid, check_size, named
+from knapcert.files.tables.grids.grid import Grid, check_size
 from knapcert.files.tables.grids.headers import HEADER_ROWS, Headers
 from knapcert.files.tables.grids.splitting import split_regular
 from knapcert.files.tables.grids.stacking import REACH, stacked_header
@@ -37,7 +37,7 @@ def delimited_grid(text: str, name: str, wanted: Headers, delimiter: str | None)
             f"{name}, row {header.last_line}: {quoted(header.cells[0])} is not a header of several columns. "
             f"If the file is a table, name its separator with {option('delimiter')}"
         )
-    headers = named(header.cells)
+    headers = wanted.named(header.cells)
     places = wanted.locate(headers, name)
     check_size(name, 1, text.count(header.delimiter))
     grid = partial(Grid, name=name, headers=headers, places=places, favours_point=header.delimiter == ",")

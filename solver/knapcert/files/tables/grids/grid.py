@@ -55,15 +55,6 @@ class Grid:
     left_out: Sequence[str] = ()
 
 
-def named(headers: Sequence[str]) -> list[str]:
-    """The headers, where a column without one goes by its number."""
-    return [header or stand_in(place) for place, header in enumerate(headers)]
-
-
-def stand_in(place: int) -> str:
-    return f"column {place + 1}"
-
-
 def check_size(name: str, rows: int, columns: int) -> None:
     if rows > MAX_ROWS:
         raise InputError(f"{name}: the table has more than {MAX_ROWS:,} rows, which is the limit")

@@ -3,7 +3,15 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from knapcert.files.tables.grids.layout import FURTHER_LABEL, FURTHER_NUMBER, Field, Layout, header_key, says_percent
+from knapcert.files.tables.grids.layout import (
+    FURTHER_LABEL,
+    FURTHER_NUMBER,
+    Field,
+    Layout,
+    header_key,
+    says_percent,
+    stand_in,
+)
 from knapcert.files.tables.grids.lookalikes import missing_column, missing_further_column, refuse_lookalikes
 from knapcert.files.tables.grids.spread import split_header, spread_fields
 from knapcert.support.errors import InputError
@@ -19,9 +27,9 @@ _WITH_UNIT = re.compile(r"(.+)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
 class Headers:
     """The headers to look for: those of `layout`, renamed by `columns`, where "" says that there is no such column."""
 
-    def __init__(self, layout: Layout, columns: Mapping[str, str]) -> None:
+    def __init__(self, layout: Layout, columns: Mapping[str, str] | None) -> None:
         self.layout = layout
-        self.given = dict(columns)
+        self.given = dict(columns or {})
         needs = [(need,) if isinstance(need, str) else need for need in layout.required]
         self._needs = [need for need in needs if need != (layout.deviation,) or self.given.get(need[0]) != ""]
         self._choices = [*needs, layout.rivals]
@@ -35,6 +43,10 @@ class Headers:
         self._further = {FURTHER_NUMBER + name: header_key(name) for name in layout.further_numbers}
         self._further |= {FURTHER_LABEL + name: header_key(name) for name in layout.further_labels}
         self._names = {key: name for name, key in (self._further | self._keys).items()}
+
+    def named(self, headers: Sequence[str]) -> list[str]:
+        """The headers, where a column without one goes by its number, so that the user can name it."""
+        return [header or (stand_in(place) if self.layout.renamable else "") for place, header in enumerate(headers)]
 
     def name_of(self, cell: object) -> str | None:
         """The column that the header `cell` names, with a unit or without."""

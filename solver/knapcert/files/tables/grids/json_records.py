@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from knapcert.files.tables.grids.grid import Grid, check_size, named
+from knapcert.files.tables.grids.grid import Grid, check_size
 from knapcert.files.tables.grids.headers import Headers
 from knapcert.model.origin import listing
 from knapcert.support.errors import InputError
@@ -34,7 +34,7 @@ def json_grid(text: str, name: str, wanted: Headers) -> Grid:
         raise InputError(f"{name}: {error}") from None
     keys = list(dict.fromkeys(key for record in records for key in record))
     check_size(name, len(records), len(keys))
-    headers = named([key.strip() for key in keys])
+    headers = wanted.named([key.strip() for key in keys])
     return Grid(
         name=name,
         headers=headers,

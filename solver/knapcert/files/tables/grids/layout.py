@@ -81,3 +81,8 @@ def header_key(header: object) -> str:
 
 def says_percent(header: str) -> bool:
     return re.search(r"[%％]|per ?cent|prozent|(?<![a-z])pct", header.lower()) is not None
+
+
+def stand_in(place: int) -> str:
+    """The header of a column that has none."""
+    return f"column {place + 1}"

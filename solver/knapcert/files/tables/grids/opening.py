@@ -9,7 +9,6 @@ from knapcert.files.tables.grids.columnar import frame_grid, is_frame
 from knapcert.files.tables.grids.delimited import delimited_grid
 from knapcert.files.tables.grids.grid import Grid
 from knapcert.files.tables.grids.headers import Headers
-from knapcert.files.tables.options import Reading
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
 
@@ -26,7 +25,9 @@ _OTHER_FORMATS = {
 _JSON_START = re.compile(r'\s*+(?:\[\s*+[\[{\]]|\{\s*+["}])')
 
 
-def read_grid(source: object, wanted: Headers, reading: Reading) -> Grid:
+def read_grid(
+    source: object, wanted: Headers, *, sheet: str | int | None, encoding: str | None, delimiter: str | None
+) -> Grid:
     """Each format but text is imported only when a file needs it."""
     if is_frame(source):
         return frame_grid(source, wanted)
@@ -34,20 +35,20 @@ def read_grid(source: object, wanted: Headers, reading: Reading) -> Grid:
     if loaded.content.startswith(_WORKBOOKS):
         from knapcert.files.tables.workbooks.sheets import workbook_grid
 
-        return workbook_grid(loaded, wanted, reading.sheet)
+        return workbook_grid(loaded, wanted, sheet)
     for start, kind in _OTHER_FORMATS.items():
         if loaded.content.startswith(start):
             raise InputError(f"{loaded.name}: the file is {kind}; save the table as CSV, xlsx or Parquet")
-    if reading.sheet is not None:
+    if sheet is not None:
         raise InputError(f"{loaded.name}: {option('sheet')} is given, but the file is not a workbook")
     # A header may start with these letters too, but text holds no NUL.
     if loaded.content.startswith(b"PAR1") and b"\0" in loaded.content:
         from knapcert.files.tables.grids.parquet import parquet_grid
 
         return parquet_grid(loaded, wanted)
-    text = decode(loaded, reading.encoding)
-    if reading.delimiter is None and _JSON_START.match(text):
+    text = decode(loaded, encoding)
+    if delimiter is None and _JSON_START.match(text):
         from knapcert.files.tables.grids.json_records import json_grid
 
         return json_grid(text, loaded.name, wanted)
-    return delimited_grid(text, loaded.name, wanted, reading.delimiter)
+    return delimited_grid(text, loaded.name, wanted, delimiter)

@@ -9,7 +9,7 @@ import numpy as np
 
 from knapcert.files import sources
 from knapcert.files.tables.grids.columnar import frame_cells
-from knapcert.files.tables.grids.grid import Cells, Grid, check_size, named
+from knapcert.files.tables.grids.grid import Cells, Grid, check_size
 from knapcert.files.tables.grids.headers import Headers
 from knapcert.support.errors import InputError
 from knapcert.support.forking import call_with_polars
@@ -24,7 +24,7 @@ _ANY_TIME_ZONE = "POLARS_IGNORE_TIMEZONE_PARSE_ERROR"
 def parquet_grid(loaded: sources.Loaded, wanted: Headers) -> Grid:
     headers, row_count = call_with_polars(_scanning, loaded, _outline)
     check_size(loaded.name, row_count, len(headers))
-    headers = named(headers)
+    headers = wanted.named(headers)
     places = wanted.locate(headers, loaded.name)
     read = call_with_polars(_scanning, loaded, _columns, sorted(set(places.values())))
     return Grid(

@@ -25,6 +25,9 @@ def stacked_header(
     main: Sequence[object], above: Sequence[Sequence[object]], below: Sequence[Sequence[object]], wanted: Headers
 ) -> Header:
     """One name for each column. `above` and `below` start with the row nearest to `main`."""
+    if not wanted.layout.numbers:
+        # Only numbers tell a record from more of the header.
+        return Header(_texts(main, len(main)), 0)
     upper = list(takewhile(any, (_texts(row, len(main)) for row in above[:REACH])))
     lower = [_texts(row, len(main)) for row in below[:REACH]]
     cells = _texts(main, len(main))

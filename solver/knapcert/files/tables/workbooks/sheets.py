@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from knapcert.files import sources
-from knapcert.files.tables.grids.grid import Grid, named
+from knapcert.files.tables.grids.grid import Grid
 from knapcert.files.tables.grids.headers import HEADER_ROWS, Headers
 from knapcert.files.tables.grids.stacking import REACH, Header, stacked_header
 from knapcert.files.tables.workbooks.book import Book, Sheet, open_archive
@@ -51,7 +51,7 @@ def workbook_grid(loaded: sources.Loaded, wanted: Headers, choice: str | int | N
         raise InputError(f"{name}: {'there is no header' if sheet.rows else 'the sheet is empty'}")
     main, header = found
     first = main + header.rows_below + 1
-    headers, body = with_exact_digits(named(header.cells), sheet.rows[first:])
+    headers, body = with_exact_digits(wanted.named(header.cells), sheet.rows[first:])
     merged_rows = defaultdict(set)
     for top, bottom, column in sheet.merges:
         merged_rows[column].update(range(top + 2, min(bottom + 1, len(sheet.rows)) + 1))
