@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from knapcert.batch.folder import Folder
-from knapcert.batch.jobs import Answer, Job, Task, failure
+from knapcert.batch.jobs import Answer, Job, Task, confirmed, failure
 from knapcert.support.errors import InputError
 
 # Takes tasks, and whether to run them one at a time. Yields each one's index and answer, or None for a dead worker.
@@ -58,12 +58,18 @@ class Batch:
                 self._settle(index, failure(str(error)))
                 continue
             self._fingerprints[index] = task.fingerprint()
-            if answer := self.folder.finished(index, self._fingerprints[index]):
+            if answer := self._finished(task):
                 self.skipped += 1
                 self._record(index, answer)
             else:
                 self.folder.clear(index)
                 yield task
+
+    def _finished(self, task: Task) -> Answer | None:
+        answer = self.folder.finished(task.index, self._fingerprints[task.index])
+        if answer is not None and answer.warnings is None:
+            answer = confirmed(task, answer)
+        return None if answer is None or (task.job.strict and answer.warnings) else answer
 
     def _settle(self, index: int, answer: Answer) -> None:
         if answer.error is None:
@@ -73,8 +79,9 @@ class Batch:
                 answer = failure(str(error))
         if answer.error is not None:
             self.folder.clear(index)
-        self._record(index, replace(answer, files={}))
+        self._record(index, answer)
 
     def _record(self, index: int, answer: Answer) -> None:
-        self.answers[index] = answer
+        warnings = (*self.jobs[index].warnings, *(answer.warnings or ()))
+        self.answers[index] = replace(answer, warnings=warnings, files={})
         self._on_answer()

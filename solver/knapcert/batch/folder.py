@@ -6,11 +6,10 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 
 from knapcert.batch.jobs import Answer, Job
-from knapcert.batch.names import file_stems
+from knapcert.batch.names import file_stems, on_disk
 from knapcert.files.tables.writing import write_rows
 from knapcert.model.numbers import from_spelling
 from knapcert.support.atomic import write_atomically
@@ -47,10 +46,11 @@ class Folder:
             receipt = self._file(index, "receipt").read_bytes()
             stated = json.loads(receipt)
             files = {kind: self._file(index, kind).read_bytes() for kind in _kinds(stated["status"])}
-            answer = Answer(status=stated["status"], figures=stated["figures"], files=files)
+            warnings = tuple(stated["warnings"]) if "warnings" in stated else None
+            answer = Answer(status=stated["status"], figures=stated["figures"], warnings=warnings, files=files)
         except (OSError, ValueError, LookupError, TypeError):
             return None
-        return replace(answer, files={}) if receipt == _receipt(answer, fingerprint) else None
+        return answer if receipt == _receipt(answer, fingerprint) else None
 
     def clear(self, index: int) -> None:
         for kind in reversed(_SUFFIXES):
@@ -63,7 +63,7 @@ class Folder:
             write_atomically(self._file(index, kind), content)
 
     def write_summary(self, answers: Sequence[Answer]) -> None:
-        header = ("name", "status", *_NUMBERS, "stopped", "picks", "certificate", "error")
+        header = ("name", "status", *_NUMBERS, "stopped", "picks", "certificate", "error", "warnings")
         write_rows(self.summary, header, (self._summary_row(index, answer) for index, answer in enumerate(answers)))
 
     def _summary_row(self, index: int, answer: Answer) -> list[object]:
@@ -74,12 +74,13 @@ class Folder:
             answer.status,
             *(text and from_spelling(text) for text in numbers),
             answer.figures.get("stopped"),
-            *(self._file(index, kind).name if kind in kinds else None for kind in ("picks", "certificate")),
+            *(self._stems[index] + _SUFFIXES[kind] if kind in kinds else None for kind in ("picks", "certificate")),
             answer.error,
+            " | ".join(answer.warnings or ()) or None,
         ]
 
     def _file(self, index: int, kind: str) -> Path:
-        return self.path / (self._stems[index] + _SUFFIXES[kind])
+        return self.path / on_disk(self._stems[index] + _SUFFIXES[kind])
 
     def _protect(self, inputs: Sequence[Path]) -> None:
         outputs = [self.summary, *(self._file(index, kind) for index in range(len(self._jobs)) for kind in _SUFFIXES)]
@@ -99,7 +100,9 @@ def _kinds(status: str) -> tuple[str, ...]:
 
 def _receipt(answer: Answer, fingerprint: str) -> bytes:
     """The answer, with one digest over it, its inputs and its files."""
-    stated = {"status": answer.status, "figures": answer.figures}
+    stated: dict[str, object] = {"status": answer.status, "figures": answer.figures}
+    if answer.warnings is not None:
+        stated["warnings"] = answer.warnings
     files = {kind: hashlib.sha256(content).hexdigest() for kind, content in answer.files.items()}
     seal = hashlib.sha256(json.dumps([stated, fingerprint, files], sort_keys=True).encode()).hexdigest()
     return json.dumps(stated | {"seal": seal}).encode() + b"\n"

@@ -3,17 +3,31 @@
 import hashlib
 import io
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from knapcert.files.certificates.against import first_difference
 from knapcert.files.certificates.checking import verify_own
 from knapcert.files.plans.picks import picks_csv
 from knapcert.files.sources import Loaded, load
 from knapcert.loading import read_problem
+from knapcert.model.certificate import load_certificate
 from knapcert.model.numbers import exact_text
+from knapcert.model.problem import Problem
 from knapcert.search.solving import solve
+from knapcert.support.doubts import collecting_warnings
 from knapcert.support.errors import KnapcertError
+from knapcert.support.options import command_line_terms
+
+# A receipt's digest covers these options even where they are not given. Any other counts only where it is given,
+# so that a new option leaves stored receipts valid.
+_ALWAYS_SEALED: dict[str, object] = {
+    **dict.fromkeys(
+        ("capacity", "gamma", "target_ratio", "band", "columns", "sheet", "encoding", "delimiter", "decimal")
+    ),
+    **dict.fromkeys(("at_most_one", "minimize", "at_least"), False),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +40,10 @@ class Job:
     # The other arguments of `read_problem`, and those of `solve`.
     reading: Mapping[str, Any] = field(default_factory=dict)
     solving: Mapping[str, Any] = field(default_factory=dict)
+    # Whether a warning fails the job.
+    strict: bool = False
+    # Doubts about the row itself.
+    warnings: tuple[str, ...] = ()
     error: str | None = None
 
 
@@ -47,8 +65,15 @@ class Task:
             key: (self.job.files[key].suffixes, hashlib.sha256(loaded.content).hexdigest())
             for key, loaded in self.contents.items()
         }
-        parts = [sorted(part.items()) for part in (contents, self.job.reading, self.job.solving)]
+        given = {name: value for name, value in self.job.reading.items() if value is not None and value is not False}
+        parts = [sorted(part.items()) for part in (contents, _ALWAYS_SEALED | given, self.job.solving)]
         return hashlib.sha256(ascii(parts).encode()).hexdigest()
+
+    def read(self) -> tuple[Problem, tuple[str, ...]]:
+        """The problem, and the warnings of its reader."""
+        sources: dict[str, Any] = {key: _in_memory(loaded) for key, loaded in self.contents.items()}
+        with command_line_terms(), collecting_warnings() as warnings:
+            return read_problem(**sources, **self.job.reading), tuple(warnings)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +82,8 @@ class Answer:
 
     status: str
     figures: Mapping[str, str | None] = field(default_factory=dict)
+    # None in a receipt that records none.
+    warnings: tuple[str, ...] | None = ()
     error: str | None = None
     files: Mapping[str, bytes] = field(default_factory=dict, repr=False)
 
@@ -68,7 +95,12 @@ def failure(reason: str) -> Answer:
 def run_task(task: Task) -> Answer:
     """Solve and check one job. Whatever goes wrong becomes its answer, so that it costs no other job."""
     try:
-        return _solve(task)
+        problem, warnings = task.read()
+        if task.job.strict and warnings:
+            return failure(warnings[0])
+        with command_line_terms(), collecting_warnings() as later:
+            answer = _solve(problem, task.job)
+        return replace(answer, warnings=(*warnings, *later))
     except KnapcertError as error:
         return failure(str(error))
     except MemoryError:
@@ -77,11 +109,24 @@ def run_task(task: Task) -> Answer:
         return failure(f"{type(error).__name__}: {error}")
 
 
-def _solve(task: Task) -> Answer:
-    sources: dict[str, Any] = {key: _in_memory(loaded) for key, loaded in task.contents.items()}
-    result = solve(read_problem(**sources, **task.job.reading), **task.job.solving)
+def confirmed(task: Task, answer: Answer) -> Answer | None:
+    """A stored answer with no record of warnings, if its certificate is about the problem as it is read today."""
+    try:
+        problem, warnings = task.read()
+    except KnapcertError:
+        return None
+    certified = load_certificate(answer.files["certificate"]).problem
+    is_same = first_difference(certified, problem, priced=task.job.reading.get("target_ratio") is not None) is None
+    return replace(answer, warnings=warnings) if is_same else None
+
+
+def _solve(problem: Problem, job: Job) -> Answer:
+    result = solve(problem, **job.solving)
     if result.stopped == "interrupt":
         return failure("the search was interrupted")
+    if result.status == "unknown":
+        reason = "a limit stopped the search with no plan, and no proof that there is none"
+        return Answer(status="unknown", figures={"stopped": result.stopped}, error=reason)
     files = {"certificate": result.certificate().to_bytes()}
     verdict = verify_own(files["certificate"])
     if not verdict.verified:

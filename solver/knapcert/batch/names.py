@@ -1,6 +1,7 @@
 """From the names of jobs to names of files."""
 
 import itertools
+import os
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -24,6 +25,15 @@ def file_stems(names: Iterable[str]) -> list[str]:
             numbers[_folded(stem)] = itertools.count(2)
             stems.append(stem)
     return stems
+
+
+def on_disk(name: str) -> str:
+    """A name that the locale cannot spell is written in UTF-8, so that it is the same file under any locale."""
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        return os.fsdecode(name.encode(errors="replace"))
+    return name
 
 
 def _safe(name: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 
     from knapcert.batch.course import Batch, Runner
 
-_LISTED_FAILURES = 5
+_LISTED_JOBS = 5
 _option = partial(typer.Option, show_default=False)
 _MANIFEST_HELP = "A table with one job a row: table, capacity, gamma, an optional name, and any other option of solve."
 
@@ -28,6 +29,7 @@ def command(
     out: Annotated[str, _option(metavar="DIR", help="The folder for the picks, the certificates and summary.csv.")],
     workers: Annotated[int | None, _option(metavar="N", min=1, help="Local processes; by default one a core.")] = None,
     scheduler: Annotated[str | None, _option(metavar="ADDRESS", help="Run the jobs on this Dask cluster.")] = None,
+    strict: Annotated[bool, _option("--strict", help="Fail each job that has a warning.")] = False,
 ) -> None:
     """Solve and check many jobs. A second run skips those that are finished and unchanged.
 
@@ -38,7 +40,7 @@ def command(
     from knapcert.support.folders import make_folder
 
     runner = _runner(workers, scheduler)
-    jobs = read_manifest(manifest)
+    jobs = read_manifest(manifest, strict=strict)
     bar = _progress_bar()
     batch = Batch(jobs, make_folder(out), on_answer=partial(bar.advance, bar.add_task("Jobs", total=len(jobs))))
     try:
@@ -77,14 +79,21 @@ def _progress_bar() -> rich.progress.Progress:
 
 def _show_outcome(batch: Batch) -> None:
     counts = Counter(answer.status for answer in batch.answers)
-    failures = [
-        f"{job.name}: {answer.error}" for job, answer in zip(batch.jobs, batch.answers, strict=True) if answer.error
-    ]
-    note(*(f"knapcert: job {failure}" for failure in failures[:_LISTED_FAILURES]))
-    if len(failures) > _LISTED_FAILURES:
-        note(f"knapcert: {len(failures) - _LISTED_FAILURES:,} more jobs failed; the summary has each error")
+    answers = [(job.name, answer) for job, answer in zip(batch.jobs, batch.answers, strict=True)]
+    warned = [(name, answer.warnings[0]) for name, answer in answers if answer.warnings]
+    failed = [(name, answer.error) for name, answer in answers if answer.error]
+    _list_jobs("knapcert: warning:", warned, "have warnings; the summary has each")
+    _list_jobs("knapcert:", failed, "failed; the summary has each error")
     outcomes = ", ".join(
         f"{count:,} {'failed' if status == 'error' else status}" for status, count in counts.most_common()
     )
     resumed = [("Skipped", f"{batch.skipped:,}, finished by an earlier run")] if batch.skipped else []
-    show_summary([("Jobs", f"{len(batch.jobs):,}: {outcomes}"), *resumed, ("Summary", str(batch.folder.summary))])
+    doubts = [("WARNING", f"in {len(warned):,} of the jobs; see the summary")] if warned else []
+    jobs = ("Jobs", f"{len(batch.jobs):,}: {outcomes}")
+    show_summary([*doubts, jobs, *resumed, ("Summary", str(batch.folder.summary))])
+
+
+def _list_jobs(opening: str, texts: Sequence[tuple[str, str]], rest: str) -> None:
+    note(*(f"{opening} job {name}: {text}" for name, text in texts[:_LISTED_JOBS]))
+    if len(texts) > _LISTED_JOBS:
+        note(f"{opening} {len(texts) - _LISTED_JOBS:,} more jobs {rest}")

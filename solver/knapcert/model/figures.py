@@ -1,6 +1,7 @@
 """Numbers as a summary shows them."""
 
 import decimal
+from collections.abc import Callable
 from fractions import Fraction
 
 from knapcert.model.numbers import exact_text, short_text
@@ -31,11 +32,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def limits_text(at_least: Fraction | None, at_most: Fraction | None) -> str:
+def limits_text(
+    at_least: Fraction | None, at_most: Fraction | None, text: Callable[[Fraction], str] = short_text
+) -> str:
     if at_least is None:
-        return "no limit" if at_most is None else f"at most {short_text(at_most)}"
+        return "no limit" if at_most is None else f"at most {text(at_most)}"
     if at_most is None:
-        return f"at least {short_text(at_least)}"
+        return f"at least {text(at_least)}"
     if at_least == at_most:
-        return f"exactly {short_text(at_most)}"
-    return f"between {short_text(at_least)} and {short_text(at_most)}"
+        return f"exactly {text(at_most)}"
+    return f"between {text(at_least)} and {text(at_most)}"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -113,13 +113,18 @@ def positions_of_pairs(table: Table, pairs: Iterable[tuple[Any, Any]], name: str
         rows.append(
             offered[labels.index(str(option)) if str(option) in labels else LabelIndex(labels).code(option, missing)]
         )
-    return _positions_of_rows(table, np.unique(np.array(rows, dtype=np.int64)), name)
+    try:
+        return positions_of_rows(table, rows)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
-def _positions_of_rows(table: Table, rows: Indices, name: str) -> Indices:
+def positions_of_rows(table: Table, picked: Sequence[int]) -> Indices:
+    """A group with none of the rows has no pick, or has its filler."""
+    rows = np.unique(np.array(picked, dtype=np.int64))
     positions, groups = table.sizes, table.groups_of(rows)
-    if (repeated := groups[1:] == groups[:-1]).any():
-        raise InputError(f"{name}: the group {quoted(table.groups[int(groups[np.argmax(repeated)])])} has two picks")
+    if len(crowded := groups[1:][groups[1:] == groups[:-1]]):
+        raise InputError(f"the group {quoted(table.groups[int(crowded[0])])} has more than one pick")
     if table.expansion is not None and not table.expansion.given.lists_items:
         fillers = np.flatnonzero(table.expansion.copies == 0)
         positions[table.groups_of(fillers)] -= 1

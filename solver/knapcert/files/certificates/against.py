@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain
 
+from knapcert.files.certificates.against_limits import Side, exact_numbers, limit_differences
 from knapcert.files.tables.reading import Numerals
-from knapcert.model.column import Column
 from knapcert.model.numbers import exact_text, from_spelling, spell
 from knapcert.model.problem import Problem
-from knapcert.model.table import Table
 from knapcert.support.errors import InputError
 from knapcert.support.text import printable, quoted
 
@@ -25,14 +25,36 @@ def first_difference(certified: Problem, given: Problem, *, priced: bool = False
 
     Labels that only number the rows of the file are not compared. If `priced`, option labels are compared as numbers.
     """
-    return next(_differences(certified, given, _price if priced else str), None)
+    identify = _price if priced else str
+    if not certified.further_constraints and given.one_budget is not None:
+        # A lone constraint is certified as the budget, however it was stated.
+        given = given.one_budget
+    elif not certified.further_constraints and given.further_constraints:
+        return f"the certificate has only its capacity, but the constraint {quoted(given.constraints[-1].name)} is given here"
+    elif given.budget is None and certified.budget is not None and certified.further_constraints:
+        return f"the certificate has the capacity {exact_text(certified.capacity)}, but none is given here"
+    return next(chain(_differences(certified, given, identify), _further_differences(certified, given, identify)), None)
+
+
+def _further_differences(certified: Problem, given: Problem, identify: Callable[[str], Hashable]) -> Iterator[str]:
+    if not certified.further_constraints and not given.further_constraints:
+        return
+    numbered, sides = isinstance(given.table.options, Numerals), []
+    for problem in (certified, given):
+        keys: list[Hashable] = [
+            (None if numbered and given.table.lists_items else group, figures if numbered else identify(label))
+            for group, rows in _groups(problem).items()
+            for label, figures in rows
+        ]
+        sides.append(Side(problem.table, problem.further_constraints, keys))
+    yield from limit_differences(*sides)
 
 
 def _differences(certified: Problem, given: Problem, identify: Callable[[str], Hashable]) -> Iterator[str]:
     for (name, claimed), actual in zip(_settings(certified).items(), _settings(given).values(), strict=True):
         if claimed != actual:
             yield f"{name} is {claimed} in the certificate, but {actual} here"
-    theirs, ours = _groups(certified.table), _groups(given.table)
+    theirs, ours = _groups(certified), _groups(given)
     numbered = isinstance(given.table.options, Numerals)
     if numbered and given.table.lists_items:
         for group, rows in theirs.items():
@@ -67,15 +89,15 @@ def _settings(problem: Problem) -> dict[str, str]:
     }
 
 
-def _groups(table: Table) -> dict[str, Rows]:
-    figures = zip(*(_exact(getattr(table, name)) for name in _FIGURES), strict=True)
+def _groups(problem: Problem) -> dict[str, Rows]:
+    """A figure that plays no part in the problem counts as 0."""
+    table, unused = problem.table, [Decimal(0)] * len(problem.table.value)
+    weights = unused if problem.budget is None else exact_numbers(table.weight)
+    deviations = unused if problem.budget is None and problem.uncertain == "weight" else exact_numbers(table.deviation)
+    figures = zip(exact_numbers(table.value), weights, deviations, strict=True)
     rows = list(zip(map(str, table.option_labels()), figures, strict=True))
     starts = table.starts.tolist()
     return {str(group): rows[start:end] for group, start, end in zip(table.groups, starts, starts[1:], strict=False)}
-
-
-def _exact(column: Column) -> list[Decimal | Fraction]:
-    return [from_spelling(text) if "/" in text else Decimal(text) for text in column.texts()]
 
 
 def _labelled_differences(theirs: Rows, ours: Rows, identify: Callable[[str], Hashable]) -> Iterator[str]:

@@ -18,9 +18,7 @@ def safe_name(prefix: str, index: int, *labels: str) -> str:
 
 def picks_by_variable(table: Table) -> dict[str, tuple[str, str]]:
     """The binary variable of each row of the table, with its group and its option."""
-    groups = list(map(str, table.groups))
-    labels = zip(np.repeat(np.arange(len(groups)), table.sizes).tolist(), table.option_labels(), strict=True)
-    picks = [(groups[group], str(option)) for group, option in labels]
+    picks = [(str(group), str(option)) for group, option in table.picks_of(np.arange(len(table.value)))]
     return {safe_name("x", row, *pick): pick for row, pick in enumerate(picks)}
 
 

@@ -9,8 +9,7 @@ from knapcert.files.linear.groups import OptionLabels
 from knapcert.files.linear.names import is_helper, picks_by_variable
 from knapcert.model.column import Indices
 from knapcert.model.problem import Problem
-from knapcert.model.selection import Selection
-from knapcert.model.table import Table
+from knapcert.model.selection import Selection, positions_of_rows
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
@@ -45,15 +44,6 @@ def _bit(name: str, value: Fraction, whole: Whole) -> bool:
     if (amount := whole(name, value)) not in (0, 1):
         raise InputError(f"the variable {quoted(name)} is {amount}, but must be 0 or 1")
     return bool(amount)
-
-
-def positions_of_rows(table: Table, rows: list[int]) -> Indices:
-    positions = table.sizes
-    groups = table.groups_of(np.array(rows, dtype=np.int64))
-    if len(crowded := np.flatnonzero(np.bincount(groups) > 1)):
-        raise InputError(f"the group {quoted(table.groups[int(crowded[0])])} has more than one pick")
-    positions[groups] = rows - table.starts[groups]
-    return positions
 
 
 def _positions_in_model(labels: OptionLabels, values: Mapping[str, Fraction], whole: Whole) -> Indices:

@@ -22,8 +22,11 @@ _LONGEST = 10_000
 Restore = Callable[[str], str]
 
 
-def read_sentence(text: str, *, place: str) -> Rule:
-    """The rule that `text` states. A name that holds a keyword or a sign goes in quotes."""
+def read_sentence(text: str, *, place: str, mark: str | None = None) -> Rule:
+    """The rule that `text` states. A name that holds a keyword or a sign goes in quotes.
+
+    `mark` is the decimal mark, if the numbers around the text show it.
+    """
     held: list[str] = []
 
     def hold(match: re.Match[str]) -> str:
@@ -37,7 +40,7 @@ def read_sentence(text: str, *, place: str) -> Rule:
         if len(text) > _LONGEST:
             raise InputError(f"this is longer than {_LONGEST:,} characters, which is the limit")
         line = _QUOTED.sub(hold, text.replace("\0", "").translate(_SIGNS).strip())
-        kind, fields = _link(line, restore) or _constraint(line, restore)
+        kind, fields = _link(line, restore) or _constraint(line, restore, mark)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     return kind(**fields, place=place)
@@ -75,16 +78,16 @@ def _order(line: str, restore: Restore) -> tuple[type[Rule], dict[str, Any]] | N
     return Order, {"by": columns.pop(), "groups": groups if keys == {"at_most"} else groups[::-1]}
 
 
-def _constraint(line: str, restore: Restore) -> tuple[type[Rule], dict[str, Any]]:
+def _constraint(line: str, restore: Restore, mark: str | None) -> tuple[type[Rule], dict[str, Any]]:
     *before, limit = _COMPARISON.split(line)
     if not before or not limit.strip():
         raise InputError(f"there is no limit; write {_FORM}")
     key = _key(before.pop())
     fields: dict[str, Any] = {}
     limit, fields["deviation"], fields["gamma"] = _uncertainty(limit, restore)
-    fields[key] = exact(restore(limit), "the limit")
+    fields[key] = exact(restore(limit), "the limit", mark=mark)
     if len(before) > 2 and _KEYS.get(before[1]) == key != "exactly":
-        fields[_OPPOSITE[key]] = exact(restore(before[0]), "the first limit")
+        fields[_OPPOSITE[key]] = exact(restore(before[0]), "the first limit", mark=mark)
         before = before[2:]
     subject, *per = _split("".join(before), "per")
     subject, *where = _split(subject, "where", most=1)

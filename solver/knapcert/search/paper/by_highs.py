@@ -9,12 +9,11 @@ import numpy as np
 
 from knapcert.family.reals import rational
 from knapcert.files.linear.compact import compact_model
-from knapcert.files.linear.variables import positions_of_rows
 from knapcert.model.column import Indices
 from knapcert.model.numbers import nearest_double
 from knapcert.model.outcome import evaluate
 from knapcert.model.problem import Problem
-from knapcert.model.selection import Selection
+from knapcert.model.selection import Selection, positions_of_rows
 from knapcert.model.table import Table
 from knapcert.results.answers import Work
 from knapcert.search import highs
