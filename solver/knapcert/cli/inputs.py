@@ -10,9 +10,10 @@ from knapcert.cli.options.reader import ReaderOptions
 from knapcert.cli.options.search import SearchOptions
 from knapcert.files.constraints.reading import read_rules
 from knapcert.loading import read_problem
-from knapcert.model.numbers import exact, exact_gamma, nearest_double, non_negative
+from knapcert.model.numbers import exact, exact_gamma, exact_text, nearest_double, non_negative
 from knapcert.model.problem import Problem
 from knapcert.model.rules.sentences import read_sentence
+from knapcert.support.doubts import warn
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
@@ -41,7 +42,7 @@ def problem_arguments(model: ModelOptions, reader: ReaderOptions, prices: PriceO
     """The keyword arguments of `read_problem`."""
     prices = prices or PriceOptions()
     return {
-        "capacity": None if model.capacity is None else exact(model.capacity, "--capacity"),
+        "capacity": None if model.capacity is None else _capacity(model.capacity, reader),
         "gamma": None if model.gamma is None else exact_gamma(model.gamma, "--gamma"),
         **{name: getattr(model, name) for name in _PASSED_ON},
         **rule_arguments(model),
@@ -49,6 +50,18 @@ def problem_arguments(model: ModelOptions, reader: ReaderOptions, prices: PriceO
         "band": band_share(prices.band),
         **reader_arguments(reader),
     }
+
+
+def _capacity(text: str, reader: ReaderOptions) -> Fraction:
+    """`--decimal` speaks of the table. It settles 1,250 here too, but leaves 1.250 as any script would mean it."""
+    mark = None if reader.decimal is None else "," if reader.decimal.lower() in (",", "comma") else "."
+    capacity = exact(text, "--capacity", mark=mark if "," in text else None)
+    if (as_in_table := exact(text, "--capacity", mark=mark)) != capacity:
+        warn(
+            f"--capacity {quoted(text)} is read with a decimal point, though the table has commas. "
+            f"Write {exact_text(as_in_table)} if that is meant, or else {text.strip().replace('.', ',')}"
+        )
+    return capacity
 
 
 def rule_arguments(rules: RuleOptions) -> dict[str, Any]:

@@ -3,43 +3,45 @@
 import difflib
 import re
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path, PurePath
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from knapcert.batch.jobs import Job
-from knapcert.batch.names import file_stems
+from knapcert.batch.names import file_stems, on_disk
 from knapcert.cli.inputs import problem_arguments, search_arguments
+from knapcert.cli.manifest_numbers import Marks
 from knapcert.cli.options.model import ModelOptions
 from knapcert.cli.options.prices import PriceOptions
 from knapcert.cli.options.reader import ReaderOptions
 from knapcert.cli.options.search import SearchOptions
 from knapcert.files.tables.columns import Layout, Records, read_records
 from knapcert.results.answers import SOLVE_METHODS_WITH_CERTIFICATE, no_certificate
+from knapcert.support.doubts import collecting_warnings
 from knapcert.support.errors import CellError, InputError, KnapcertError
 from knapcert.support.text import quoted
 
 _GROUPS = (ModelOptions, ReaderOptions, PriceOptions, SearchOptions)
-_TYPES = {name: kind for group in _GROUPS for name, kind in get_type_hints(group).items()}
+_TYPES = {name: kind for group in _GROUPS for name, kind in get_type_hints(group).items()} | {"strict": bool}
 _COLUMNS = (*_TYPES, "table", "name", "note")
 # The columns that name a file, by the argument of `read_problem` that takes it.
 _FILES = {"source": "table", "deviations": "deviations"}
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
-_NUMBERS = ("capacity", "gamma", "target_ratio", "band", "gap", "time_limit")
-# Three digits after a comma could be thousands, so they are left to be refused.
-_DECIMAL_COMMA = re.compile(r"-?(?:0,[0-9]+|[0-9]+,(?:[0-9]{1,2}|[0-9]{4,}))")
+# One entry of a cell that lists several. A semicolon or a line end parts them, except in double quotes.
+_ENTRY = re.compile(r'(?:"[^"]*"|[^;\n])+')
 # Every cell is read as text, so that a bad number costs its own job alone.
 _LAYOUT = Layout(labels=_COLUMNS, required=("table",), may_be_blank=_COLUMNS, renamable=False)
 
 
-def read_manifest(path: str) -> list[Job]:
+def read_manifest(path: str, *, strict: bool = False) -> list[Job]:
     """Raises for a fault of the whole file. A fault in one row becomes the `error` of its job."""
     records = read_records(path, _LAYOUT)
     for header in records.others:
         guesses = difflib.get_close_matches(header.lower(), _COLUMNS, n=1)
         advice = f"Did you mean '{guesses[0]}'?" if guesses else f"The columns are: {', '.join(sorted(_COLUMNS))}"
         raise InputError(f"{records.name}: the column {quoted(header)} is no option of a job. {advice}")
-    return [_job(records, index, name, Path(path).parent) for index, name in enumerate(_names(records))]
+    manifest = _Manifest(records, Marks.of(records), Path(path).parent, strict)
+    return [manifest.job(index, name) for index, name in enumerate(_names(records))]
 
 
 def _names(records: Records) -> list[str]:
@@ -50,22 +52,43 @@ def _names(records: Records) -> list[str]:
     return [name or stem for name, stem in zip(given, stems, strict=True)]
 
 
-def _job(records: Records, index: int, name: str, folder: Path) -> Job:
-    cells = {column: labels[index] for column, labels in records.labels.items() if labels[index]}
-    # An absolute path is never taken for "-", which would be standard input.
-    files = {key: (folder / cells[column]).absolute() for key, column in _FILES.items() if column in cells}
-    try:
-        if "source" not in files:
-            raise CellError("table", index, "the cell is empty")
+@dataclass(frozen=True)
+class _Manifest:
+    records: Records
+    marks: Marks
+    folder: Path
+    strict: bool
+
+    def job(self, index: int, name: str) -> Job:
+        cells = {column: labels[index] for column, labels in self.records.labels.items() if labels[index]}
+        files = {key: self._path(cells[column]) for key, column in _FILES.items() if column in cells}
+        try:
+            if "source" not in files:
+                raise CellError("table", index, "the cell is empty")
+            strict = bool(_option("strict", cells["strict"], index)) if "strict" in cells else self.strict
+            with collecting_warnings(strict=strict) as warnings:
+                reading, solving = self._arguments(cells, index)
+        except CellError as error:
+            return Job(name=name, files=files, error=str(self.records.error(error.column, index, error.reason)))
+        except KnapcertError as error:
+            return Job(name=name, files=files, error=str(self.records.error(None, index, str(error))))
+        placed = tuple(str(self.records.error(None, index, text)) for text in warnings)
+        return Job(name=name, files=files, reading=reading, solving=solving, strict=strict, warnings=placed)
+
+    def _arguments(self, cells: Mapping[str, str], index: int) -> tuple[dict[str, Any], dict[str, Any]]:
+        """Those of `read_problem`, and those of `solve`."""
+        texts = {column: text for column, text in cells.items() if isinstance(self.records.cells[column][index], str)}
+        cells = {**cells, **{column: self.marks.settled(column, text) for column, text in texts.items()}}
         model, reader, prices, search = (_options(group, cells, index) for group in _GROUPS)
         if search.method not in SOLVE_METHODS_WITH_CERTIFICATE:
             raise no_certificate(search.method)
+        model = replace(model, constraints=[str(self._path(name)) for name in model.constraints or ()])
         reading = {key: value for key, value in problem_arguments(model, reader, prices).items() if key not in _FILES}
-        return Job(name=name, files=files, reading=reading, solving=search_arguments(search))
-    except CellError as error:
-        return Job(name=name, files=files, error=str(records.error(error.column, index, error.reason)))
-    except KnapcertError as error:
-        return Job(name=name, files=files, error=str(records.error(None, index, str(error))))
+        return reading, search_arguments(search)
+
+    def _path(self, name: str) -> Path:
+        # An absolute path is never taken for "-", which would be standard input.
+        return (self.folder / on_disk(name)).absolute()
 
 
 def _options(group: Any, cells: Mapping[str, str], index: int) -> Any:
@@ -81,6 +104,6 @@ def _option(column: str, text: str, index: int) -> object:
         if text.lower() not in choices:
             raise CellError(column, index, f"{quoted(text)} is none of {', '.join(choices)}")
         return choices[text.lower()]
-    if column == "column":
-        return text.split(";")
-    return text.replace(",", ".") if column in _NUMBERS and _DECIMAL_COMMA.fullmatch(text) else text
+    if kind == list[str] | None:
+        return [entry.strip() for entry in _ENTRY.findall(text) if entry.strip()]
+    return text

@@ -15,6 +15,8 @@ class Needs(NamedTuple):
 
     numbers: Mapping[str, str]
     labels: Mapping[str, str]
+    # For each column of deviations, the column that deviates, or "" for the count.
+    deviations: Mapping[str, str]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

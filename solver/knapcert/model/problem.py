@@ -22,7 +22,7 @@ from knapcert.model.rules.limits import limits_with
 from knapcert.model.rules.options import option_rules
 from knapcert.model.rules.scope import Scope
 from knapcert.model.rules.sentences import read_sentence
-from knapcert.model.rules.stated import Copies, PickCount, PickCounts, PickList, Rule
+from knapcert.model.rules.stated import Constraint, Copies, PickCount, PickCounts, PickList, Rule
 from knapcert.model.settings import Settings, Uncertain
 from knapcert.model.sums import Budget, Limit, Objective
 from knapcert.model.table import Table
@@ -341,6 +341,6 @@ def _check_deviations_apply(table: Table, settings: Settings, gamma: Fraction) -
     advice = f"To protect a constraint, {own}; to protect the value, give {option('uncertain', 'value')}"
     if gamma:
         raise InputError(f"{option('gamma')} protects the capacity, and there is none. {advice}")
-    is_protected = any(getattr(rule, "deviation", None) for rule in settings.constraints)
+    is_protected = any(isinstance(rule, Constraint) and rule.is_uncertain for rule in settings.constraints)
     if settings.gamma is None and table.deviation.doubles.any() and not is_protected:
         warn(f"the deviations are not used, so the plan is not protected. {advice}; or give {option('gamma', 0)}")

@@ -46,4 +46,5 @@ class Settings:
             for needed, names in ((numbers, rule.number_columns), (labels, rule.label_columns)):
                 for name in filter(None, names):
                     needed.setdefault(name, rule.mention)
-        return Needs(numbers, labels)
+        uncertain = [rule for rule in self.constraints if isinstance(rule, Constraint)]
+        return Needs(numbers, labels, {rule.deviation: rule.sum or "" for rule in uncertain if rule.deviation})

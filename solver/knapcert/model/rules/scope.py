@@ -43,8 +43,13 @@ class Scope:
         """The column called `name`, or the count of picks."""
         if name is None:
             return self.counts
-        column = self._columns.numbers[name] if name in self._columns.numbers else self._own_numbers(name)
+        column = self._given_numbers(name)
         return column if self.table.expansion is None else self.table.expansion.of_numbers(column)
+
+    def shares(self, name: str) -> Column:
+        """A column whose figures do not grow with the copies."""
+        column = self._given_numbers(name)
+        return column if self.table.expansion is None else column.take(self.table.expansion.rows)
 
     def labels(self, name: str) -> LabelIndex:
         if name not in self._indexes:
@@ -110,7 +115,9 @@ class Scope:
             return (text,)
         return next((split for split in splits if self.groups.find(split[0]) is not None), splits[0])
 
-    def _own_numbers(self, name: str) -> Column:
+    def _given_numbers(self, name: str) -> Column:
+        if name in self._columns.numbers:
+            return self._columns.numbers[name]
         table, key = self._given, name.strip().lower()
         own = {"value": table.value, "weight": table.weight, "deviation": table.deviation}
         # A table that was given no weights or no deviations holds zeros for them.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from knapcert.model.numbers import exact
-from knapcert.model.rules.stated import Constraint, Excludes, Order, Requires, Rule, SameOption
+from knapcert.model.rules.stated import Constraint, Excludes, Order, Requires, Rule, SameOption, is_share
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
@@ -22,11 +22,8 @@ _LONGEST = 10_000
 Restore = Callable[[str], str]
 
 
-def read_sentence(text: str, *, place: str, mark: str | None = None) -> Rule:
-    """The rule that `text` states. A name that holds a keyword or a sign goes in quotes.
-
-    `mark` is the decimal mark, if the numbers around the text show it.
-    """
+def read_sentence(text: str, *, place: str) -> Rule:
+    """The rule that `text` states. A name that holds a keyword or a sign goes in quotes."""
     held: list[str] = []
 
     def hold(match: re.Match[str]) -> str:
@@ -40,7 +37,7 @@ def read_sentence(text: str, *, place: str, mark: str | None = None) -> Rule:
         if len(text) > _LONGEST:
             raise InputError(f"this is longer than {_LONGEST:,} characters, which is the limit")
         line = _QUOTED.sub(hold, text.replace("\0", "").translate(_SIGNS).strip())
-        kind, fields = _link(line, restore) or _constraint(line, restore, mark)
+        kind, fields = _link(line, restore) or _constraint(line, restore)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     return kind(**fields, place=place)
@@ -78,16 +75,17 @@ def _order(line: str, restore: Restore) -> tuple[type[Rule], dict[str, Any]] | N
     return Order, {"by": columns.pop(), "groups": groups if keys == {"at_most"} else groups[::-1]}
 
 
-def _constraint(line: str, restore: Restore, mark: str | None) -> tuple[type[Rule], dict[str, Any]]:
+def _constraint(line: str, restore: Restore) -> tuple[type[Rule], dict[str, Any]]:
     *before, limit = _COMPARISON.split(line)
     if not before or not limit.strip():
         raise InputError(f"there is no limit; write {_FORM}")
     key = _key(before.pop())
     fields: dict[str, Any] = {}
-    limit, fields["deviation"], fields["gamma"] = _uncertainty(limit, restore)
-    fields[key] = exact(restore(limit), "the limit", mark=mark)
+    limit, deviation, fields["gamma"] = _uncertainty(limit, restore)
+    fields["deviation_share" if is_share(deviation) else "deviation"] = deviation
+    fields[key] = exact(restore(limit), "the limit")
     if len(before) > 2 and _KEYS.get(before[1]) == key != "exactly":
-        fields[_OPPOSITE[key]] = exact(restore(before[0]), "the first limit", mark=mark)
+        fields[_OPPOSITE[key]] = exact(restore(before[0]), "the first limit")
         before = before[2:]
     subject, *per = _split("".join(before), "per")
     subject, *where = _split(subject, "where", most=1)
@@ -102,7 +100,7 @@ def _constraint(line: str, restore: Restore, mark: str | None) -> tuple[type[Rul
 
 
 def _uncertainty(limit: str, restore: Restore) -> tuple[str, str | None, str | None]:
-    """The parts of `NUMBER [deviation COLUMN] [gamma NUMBER]`."""
+    """The parts of `NUMBER [deviation (COLUMN | PERCENTAGE)] [gamma NUMBER]`."""
     limit, *gamma = _split(limit, "gamma", most=1)
     limit, *deviation = _split(limit, "deviation", most=1)
     return limit, restore(deviation[0]) if deviation else None, restore(gamma[0]) if gamma else None

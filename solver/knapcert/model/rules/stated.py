@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from knapcert.model.numbers import Number, exact, exact_gamma
+from knapcert.model.numbers import Number, exact, exact_gamma, non_negative
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
@@ -18,6 +19,8 @@ PickList = Pick | Mapping[Any, Any] | Iterable[Pick]
 Count = int | str | Sequence[int | None]
 PickCounts = Count | Mapping[Any, Count]
 PerLabel = Number | Mapping[Any, Number]
+
+_FIGURE = r"[-+±0-9.,/\s]*(?:[0-9][eE][-+]?[0-9]+)?%?\s*"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +62,8 @@ class Constraint(Rule):
     """A limit on the total of the column `sum` over the picks, or on their count if there is no `sum`.
 
     Give `at_most`, `at_least` or both, or else `exactly`. With the column `deviation`, the limits hold when any
-    `gamma` of the picks deviate. `where={"changed": "yes"}` counts only the rows with that label, or with one of a
+    `gamma` of the picks deviate. `deviation_share` gives the deviations as a share of each term instead: one figure
+    such as "20%", or a column. `where={"changed": "yes"}` counts only the rows with that label, or with one of a
     list. `per="tier"` makes one constraint for each label; each limit, and `gamma`, may then be `{label: number}`.
     """
 
@@ -68,6 +72,7 @@ class Constraint(Rule):
     at_least: PerLabel | None = None
     exactly: PerLabel | None = None
     deviation: str | None = None
+    deviation_share: Number | None = None
     gamma: PerLabel | None = None
     where: Mapping[str, Any] | None = None
     per: str | None = None
@@ -77,14 +82,36 @@ class Constraint(Rule):
         has_range = self.at_most is not None or self.at_least is not None
         if has_range == (self.exactly is not None):
             raise InputError("give at_most, at_least or both, or else exactly")
-        if self.deviation is not None and self.gamma is None:
-            raise InputError("deviation needs gamma: how many picks may deviate at once?")
-        if self.deviation is None and self.gamma is not None:
-            raise InputError("gamma needs deviation: by how much may each pick deviate?")
+        self._check_uncertainty()
         if self.where is not None and not (isinstance(self.where, Mapping) and all(map(_is_name, self.where))):
             raise InputError(f'where must give a label for a column, as in {{"tier": "A"}}, not {quoted(self.where)}')
         for key in ("at_most", "at_least", "exactly", "gamma"):
             self._check_numbers(key, getattr(self, key))
+
+    def _check_uncertainty(self) -> None:
+        if is_share(self.deviation):
+            raise InputError(f"deviation names a column; for a share, give deviation_share {quoted(self.deviation)}")
+        if self.deviation is not None and self.deviation_share is not None:
+            raise InputError("give either deviation or deviation_share")
+        if self.is_uncertain and self.gamma is None:
+            raise InputError("a deviation needs gamma: how many picks may deviate at once?")
+        if not self.is_uncertain and self.gamma is not None:
+            raise InputError("gamma needs deviation: by how much may each pick deviate?")
+        if self.deviation_share is not None and self.share_column is None:
+            non_negative(self.share_figure, "deviation_share")
+
+    @property
+    def is_uncertain(self) -> bool:
+        return self.deviation is not None or self.deviation_share is not None
+
+    @property
+    def share_column(self) -> str | None:
+        share = self.deviation_share
+        return share if isinstance(share, str) and not re.fullmatch(_FIGURE, share) else None
+
+    @property
+    def share_figure(self) -> Number | None:
+        return self.deviation_share.strip("± ") if isinstance(self.deviation_share, str) else self.deviation_share
 
     def _check_numbers(self, key: str, given: PerLabel | None) -> None:
         read = exact_gamma if key == "gamma" else exact
@@ -100,7 +127,7 @@ class Constraint(Rule):
 
     @property
     def number_columns(self) -> tuple[str | None, ...]:
-        return self.sum, self.deviation
+        return self.sum, self.deviation, self.share_column
 
     @property
     def label_columns(self) -> tuple[str | None, ...]:
@@ -218,6 +245,10 @@ def listed_picks(picks: PickList | None) -> list[Pick]:
 
 def listed_labels(labels: object) -> list[Any]:
     return list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str | bytes) else [labels]
+
+
+def is_share(text: str | None) -> bool:
+    return text is not None and "%" in text and re.fullmatch(_FIGURE, text) is not None
 
 
 def _is_whole_pick(part: object) -> bool:

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knapcert.model.column import Column, Indices
-from knapcert.model.numbers import exact, short_text
+from knapcert.model.numbers import exact, exact_text, short_text
 from knapcert.model.origin import listing
 from knapcert.model.rules.labels import LabelIndex
 from knapcert.model.rules.scope import Scope
-from knapcert.model.rules.stated import Constraint, PerLabel, listed_labels
+from knapcert.model.rules.stated import Constraint, PerLabel, is_share, listed_labels
 from knapcert.model.sums import Limit
 from knapcert.support.doubts import warn
 from knapcert.support.errors import InputError
@@ -35,7 +35,7 @@ class Figures(NamedTuple):
 
 def constraint_limits(rule: Constraint, scope: Scope) -> list[Limit]:
     terms = scope.numbers(rule.sum)
-    deviations = None if rule.deviation is None else _deviations(rule.deviation, scope)
+    deviations = _deviations(rule, terms, scope)
     chosen = _chosen_rows(rule, scope)
     counts = chosen & (terms.doubles != 0 if deviations is None else (terms.doubles != 0) | (deviations.doubles != 0))
     name = rule.name or _default_name(rule)
@@ -91,8 +91,20 @@ def _default_name(rule: Constraint) -> str:
     return (rule.sum or "count") + (f" where {' and '.join(conditions)}" if conditions else "")
 
 
-def _deviations(name: str, scope: Scope) -> Column:
-    column = scope.numbers(name)
+def _deviations(rule: Constraint, terms: Column, scope: Scope) -> Column | None:
+    if rule.deviation is not None:
+        return _non_negative(rule.deviation, scope.numbers(rule.deviation), scope)
+    if rule.share_column is not None:
+        return terms.absolute().times(_non_negative(rule.share_column, scope.shares(rule.share_column), scope))
+    if rule.deviation_share is not None:
+        share = Column.from_spellings([exact_text(exact(rule.share_figure, "deviation_share"))])
+        if share.doubles[0] > 1 and not is_share(str(rule.deviation_share)):
+            _warn(rule, "deviation_share is above 1, so it is more than 100%. Write it with a % sign to settle it")
+        return terms.absolute().times(share.take(np.zeros(len(terms), dtype=np.int64)))
+    return None
+
+
+def _non_negative(name: str, column: Column, scope: Scope) -> Column:
     if (negative := column.doubles < 0).any():
         place = scope.describe(int(np.argmax(negative)))
         raise InputError(f"{quoted(name)} is negative for {place}; a deviation must be 0 or more")
@@ -125,16 +137,14 @@ def _labels_with_figures(rule: Constraint, per: str, index: LabelIndex, chosen: 
     for code, label in enumerate(index.labels):
         figures = Figures(*(numbers[code] for numbers in by_code))
         is_limited = figures.at_least is not None or figures.at_most is not None
-        if not label and not isinstance(rule.exactly or rule.at_most or rule.at_least, Mapping):
-            is_limited = False
-        if not is_limited:
+        if not is_limited or not label:
             unlimited += [label] if has_rows[code] else []
             continue
         if not has_rows[code]:
             if is_filtered or figures.allows_zero:
                 continue
             unreachable.append(label)
-        if rule.deviation is not None and figures.gamma is None:
+        if rule.is_uncertain and figures.gamma is None:
             raise InputError(f"gamma has no number for {quoted(label)}")
         twins += [label] if index.twins_of(code) else []
         yield code, figures

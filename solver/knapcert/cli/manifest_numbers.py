@@ -1,0 +1,52 @@
+"""The numbers of a manifest. As in a table, they share one decimal mark; but a bad one costs only its own job."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from knapcert.files.tables.columns import Records
+from knapcert.model.written import respell, shown_mark
+from knapcert.support.doubts import warn
+from knapcert.support.text import quoted
+
+_NUMBERS = ("capacity", "gamma", "target_ratio", "band", "gap", "time_limit", "deviation_share")
+# The limit that ends a constraint's text.
+_LIMIT = re.compile(r"(?<=[=≤≥])[^=≤≥;\n]*?(?=\s+deviation\s|[;\n]|\Z)")
+
+
+@dataclass(frozen=True)
+class Marks:
+    # The decimal mark that the cells show, if they show one.
+    shown: str | None
+    # Whether 1.250 is beyond doubt even so.
+    favours_point: bool
+
+    @classmethod
+    def of(cls, records: Records) -> "Marks":
+        texts = [cell for column in _NUMBERS for cell in _texts(records, column)]
+        texts += [limit for cell in _texts(records, "subject_to") for limit in _LIMIT.findall(cell)]
+        return cls(shown_mark(texts), records.favours_point and not any("," in text for text in texts))
+
+    def settled(self, column: str, text: str) -> str:
+        """The text of a cell, with each number that reads both ways spelled so that it does not."""
+        if column == "subject_to":
+            return _LIMIT.sub(lambda match: self._settled(match[0]), text)
+        return self._settled(text) if column in _NUMBERS else text
+
+    def _settled(self, text: str) -> str:
+        point, comma = respell(text.strip(), "."), respell(text.strip(), ",")
+        if point is None or comma is None or point == comma:
+            return text
+        if self.shown is not None:
+            return (point if self.shown == "." else comma).plain
+        if "," not in text and not self.favours_point:
+            warn(
+                f"{quoted(text.strip())} is read with a decimal point, though the manifest does not show its mark. "
+                f"Write {comma.plain} if that is meant, or else {point.plain}0"
+            )
+        return text
+
+
+def _texts(records: Records, column: str) -> Iterable[str]:
+    """A workbook's number cells have no mark."""
+    return (cell for cell in records.cells.get(column, ()) if isinstance(cell, str))
