@@ -67,7 +67,7 @@ def _capacity(text: str, reader: ReaderOptions) -> Fraction:
 def rule_arguments(rules: RuleOptions) -> dict[str, Any]:
     """The keyword arguments `constraints`, `force` and `forbid` of any reader."""
     files = [rule for path in rules.constraints or () for rule in read_rules(path)]
-    texts = [read_sentence(text, place=f"--subject-to {quoted(text)}") for text in rules.subject_to or ()]
+    texts = [read_sentence(text, stated_as="--subject-to") for text in rules.subject_to or ()]
     return {"constraints": files + texts or None, "force": rules.force or None, "forbid": rules.forbid or None}
 
 

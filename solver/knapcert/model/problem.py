@@ -11,24 +11,24 @@ from typing import Any
 import numpy as np
 
 from knapcert.model.arrays import Entries, table_from_arrays
-from knapcert.model.attaching import Arrays, limits_with_arrays, row_numbers
 from knapcert.model.column import Column
 from knapcert.model.figures import counted
 from knapcert.model.named_columns import Columns
 from knapcert.model.numbers import Number, exact, exact_gamma, short_text
 from knapcert.model.origin import Origin
+from knapcert.model.rules.attaching import limits_with_arrays, stated_rules
 from knapcert.model.rules.expanding import expanded
 from knapcert.model.rules.limits import limits_with
+from knapcert.model.rules.matrices import Arguments
 from knapcert.model.rules.options import option_rules
 from knapcert.model.rules.scope import Scope
-from knapcert.model.rules.sentences import read_sentence
-from knapcert.model.rules.stated import Constraint, Copies, PickCount, PickCounts, PickList, Rule
-from knapcert.model.settings import Settings, Uncertain
+from knapcert.model.rules.stated import Copies, PickCount, PickCounts, PickList, Rule
+from knapcert.model.settings import Settings, Uncertain, check_deviations_apply
+from knapcert.model.shapes import row_numbers
 from knapcert.model.sums import Budget, Limit, Objective
 from knapcert.model.table import Table
-from knapcert.support.doubts import warn
 from knapcert.support.errors import InputError
-from knapcert.support.options import in_user_terms, option
+from knapcert.support.options import option
 from knapcert.support.text import quoted
 
 
@@ -246,7 +246,7 @@ class Problem:
         or SciPy's `LinearConstraint`. Or it may be a rule that names no further column, such as `Requires`, a line
         of text as for `--subject-to`, or a list of those. `force` and `forbid` take `{group: option}`.
         """
-        arrays = Arrays(
+        given = Arguments(
             terms=terms,
             at_most=at_most,
             at_least=at_least,
@@ -257,17 +257,12 @@ class Problem:
             per=per,
             name=name,
         )
-        rules = option_rules(force=force, forbid=forbid)
-        has_keywords = any(given is not None for key, given in vars(arrays).items() if key != "terms")
-        stated = terms if isinstance(terms, list | tuple) else [] if terms is None else [terms]
-        limits = self.constraints
-        if not has_keywords and (stated or rules) and all(isinstance(each, Rule | str) for each in stated):
-            rules = [*map(_rule, stated), *rules]
-        elif isinstance(terms, Rule | str):
-            raise InputError(f"{quoted(terms)} is not an array. A rule holds its own limits, so pass it alone")
-        else:
-            limits = limits_with_arrays(limits, arrays, self.table)
-        return with_rules(self._with(constraints=limits), rules)
+        rules, fixings = stated_rules(given), option_rules(force=force, forbid=forbid)
+        if rules is None:
+            return with_rules(self._with(constraints=limits_with_arrays(self.constraints, given, self.table)), fixings)
+        if terms is None and force is None and forbid is None:
+            raise InputError("subject_to needs a limit, such as at_most, or a rule")
+        return with_rules(self, [*rules, *fixings])
 
     def with_gamma(self, gamma: Number) -> Problem:
         """The same problem under another Γ. Each further constraint keeps its own."""
@@ -295,17 +290,13 @@ class Problem:
         return f"Problem({', '.join(parts)}{''.join(variants)})"
 
 
-def _rule(stated: Rule | str) -> Rule:
-    return stated if isinstance(stated, Rule) else read_sentence(stated, place=f"the constraint {quoted(stated)}")
-
-
 def problem_of(
     table: Table, settings: Settings, *, columns: Columns | None = None, origin: Origin | None = None
 ) -> Problem:
     """The problem that a user's settings make of a table. `columns` are the further ones, in the table's order."""
     columns = columns or Columns()
     gamma = exact_gamma(0 if settings.gamma is None else settings.gamma, option("gamma"))
-    _check_deviations_apply(table, settings, gamma)
+    check_deviations_apply(settings, table, gamma)
     table, at_most_one, counts = expanded(table, settings.constraints, columns, at_most_one=bool(settings.at_most_one))
     problem = Problem(
         table=table,
@@ -328,19 +319,3 @@ def with_rules(problem: Problem, rules: Sequence[Rule], columns: Columns | None 
         return problem
     scope = Scope(problem.table, columns or Columns(), at_most_one=problem.at_most_one)
     return problem._with(constraints=limits_with(problem.constraints, rules, scope))
-
-
-def _check_deviations_apply(table: Table, settings: Settings, gamma: Fraction) -> None:
-    """Without a capacity or an uncertain value, neither Γ nor the table's deviations would protect anything."""
-    if settings.uses_table_deviations:
-        return
-    own = in_user_terms(
-        command_line="end the constraint with 'deviation COLUMN gamma NUMBER'",
-        python="give the constraint its own deviation and gamma",
-    )
-    advice = f"To protect a constraint, {own}; to protect the value, give {option('uncertain', 'value')}"
-    if gamma:
-        raise InputError(f"{option('gamma')} protects the capacity, and there is none. {advice}")
-    is_protected = any(isinstance(rule, Constraint) and rule.is_uncertain for rule in settings.constraints)
-    if settings.gamma is None and table.deviation.doubles.any() and not is_protected:
-        warn(f"the deviations are not used, so the plan is not protected. {advice}; or give {option('gamma', 0)}")

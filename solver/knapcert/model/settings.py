@@ -1,11 +1,16 @@
 """The user's model options, as one value that travels from a command or a function to a reader."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal
 
 from knapcert.model.named_columns import Needs
 from knapcert.model.numbers import Number
 from knapcert.model.rules.stated import Constraint, Rule
+from knapcert.model.table import Table
+from knapcert.support.doubts import warn
+from knapcert.support.errors import InputError
+from knapcert.support.options import in_user_terms, option
 
 Uncertain = Literal["weight", "value"]
 
@@ -48,3 +53,19 @@ class Settings:
                     needed.setdefault(name, rule.mention)
         uncertain = [rule for rule in self.constraints if isinstance(rule, Constraint)]
         return Needs(numbers, labels, {rule.deviation: rule.sum or "" for rule in uncertain if rule.deviation})
+
+
+def check_deviations_apply(settings: Settings, table: Table, gamma: Fraction) -> None:
+    """Without a capacity or an uncertain value, neither Γ nor the table's deviations would protect anything."""
+    if settings.uses_table_deviations:
+        return
+    own = in_user_terms(
+        command_line="end the constraint with 'deviation COLUMN gamma NUMBER'",
+        python="give the constraint its own deviation and gamma",
+    )
+    advice = f"To protect a constraint, {own}; to protect the value, give {option('uncertain', 'value')}"
+    if gamma:
+        raise InputError(f"{option('gamma')} protects the capacity, and there is none. {advice}")
+    is_protected = any(isinstance(rule, Constraint) and rule.is_uncertain for rule in settings.constraints)
+    if settings.gamma is None and table.deviation.doubles.any() and not is_protected:
+        warn(f"the deviations are not used, so the plan is not protected. {advice}; or give {option('gamma', 0)}")

@@ -17,6 +17,9 @@ from knapcert.support.text import quoted
 
 Labels = Sequence[Hashable]
 
+# The label of an option that stands for no pick.
+NO_PICK = "(none)"
+
 
 @dataclass(frozen=True, eq=False)
 class Expansion:
@@ -104,6 +107,11 @@ class Table:
     def sizes(self) -> Indices:
         return self.starts[1:] - self.starts[:-1]
 
+    @property
+    def given(self) -> Table:
+        """The table as the user gave it."""
+        return self if self.expansion is None else self.expansion.given
+
     def positions(self) -> Indices:
         """Each row's position in its group."""
         return np.arange(len(self.value)) - np.repeat(self.starts[:-1], self.sizes)
@@ -147,6 +155,13 @@ class Table:
             if (position := _first_repeat(texts[start:end])) is not None:
                 reason = f"the option {quoted(texts[start + position])} is listed twice in the group {quoted(group)}"
                 raise CellError("option", self._source_row(start + position), reason)
+
+
+def claimed(label: str, taken: set[str]) -> str:
+    """`label`, marked until it is new to `taken`, which then holds it."""
+    label = unused(label, taken)
+    taken.add(label)
+    return label
 
 
 def unused(label: str, taken: Container[object]) -> str:

@@ -65,6 +65,6 @@ def _rules(constraints: Constraints | None) -> Iterator[Rule]:
         elif isinstance(stated, os.PathLike | Loaded) or (isinstance(stated, str) and stated.lower().endswith(".toml")):
             yield from read_rules(stated)
         elif isinstance(stated, str):
-            yield read_sentence(stated, place=f"the constraint {quoted(stated)}")
+            yield read_sentence(stated)
         else:
             raise InputError(f"{place} must be a Constraint, a line of text or a TOML file, not {quoted(stated)}")

@@ -12,7 +12,7 @@ from knapcert.files.linear.choices import needs_pick
 from knapcert.files.linear.linear_model import LinearModel, Row, Variable
 from knapcert.model.column import Column, Indices
 from knapcert.model.numbers import exact_text, from_spelling
-from knapcert.model.table import Table, unused
+from knapcert.model.table import NO_PICK, Table, claimed, unused
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
@@ -149,12 +149,5 @@ def _with_none(group: Group) -> Group:
     """Where only some groups need a pick, each of the others gets an option that stands for none."""
     if group.needs_pick:
         return group
-    label = unused("(none)", {option.label for option in group.options})
+    label = unused(NO_PICK, {option.label for option in group.options})
     return Group(group.label, [*group.options, Option(label)], False)
-
-
-def claimed(label: str, taken: set[str]) -> str:
-    """`label`, marked until it is new to `taken`, which then holds it."""
-    label = unused(label, taken)
-    taken.add(label)
-    return label

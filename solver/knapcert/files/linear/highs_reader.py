@@ -110,8 +110,8 @@ def _with_true_bounds(variable: Variable, prepared: Prepared) -> Variable:
     lower = None if variable.lower is None or variable.lower <= -_NO_BOUND else variable.lower
     upper = None if variable.upper is None or variable.upper >= _NO_BOUND else variable.upper
     if variable.name in prepared.binaries:
-        lower = Fraction(0 if lower is None else max(lower, 0))
-        upper = Fraction(1 if upper is None else min(upper, 1))
+        lower = Fraction(0) if lower is None else max(lower, Fraction(0))
+        upper = Fraction(1) if upper is None else min(upper, Fraction(1))
     if variable.is_integer:
         lower = None if lower is None else Fraction(math.ceil(lower))
         upper = None if upper is None else Fraction(math.floor(upper))

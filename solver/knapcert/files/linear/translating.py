@@ -8,12 +8,13 @@ from typing import NamedTuple
 from knapcert.files.linear.bounds import unbounded, with_implied_bounds
 from knapcert.files.linear.choices import Roles, roles_of_rows
 from knapcert.files.linear.deviations import OPENING, Deviations
-from knapcert.files.linear.groups import Encoding, claimed
+from knapcert.files.linear.groups import Encoding
 from knapcert.files.linear.linear_model import LinearModel, Row
 from knapcert.model.origin import listing
 from knapcert.model.problem import Problem
 from knapcert.model.settings import Uncertain
 from knapcert.model.sums import Budget, Limit
+from knapcert.model.table import claimed
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
 from knapcert.support.text import quoted

@@ -1,7 +1,8 @@
 """Several picks from a group, and several copies of an item, as a table with one pick in each group."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,16 +13,17 @@ from knapcert.model.rules.links import count_limit
 from knapcert.model.rules.scope import Scope
 from knapcert.model.rules.stated import Copies, PickCount, Rule
 from knapcert.model.sums import Limit
-from knapcert.model.table import Expansion, Labels, Table, unused
+from knapcert.model.table import NO_PICK, Expansion, Labels, Table, claimed, unused
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
 from knapcert.support.text import quoted
 
 # Each number of copies is an option of its own.
 MOST_COPIES_IN_ALL = 2_000_000
-NO_PICK = "(none)"
 
+# The least and the most picks of a group.
 Range = tuple[int, int | None]
+_EXACTLY_ONE, _AT_MOST_ONE = (1, 1), (0, 1)
 
 
 class Expanded(NamedTuple):
@@ -74,7 +76,6 @@ def _with_copies(table: Table, most: Indices) -> Table:
 
 
 def _ranges(scope: Scope, rules: Sequence[PickCount], *, at_most_one: bool) -> list[Range]:
-    """The least and the most picks of each group."""
     given: dict[int | None, Range] = {}
     for rule in rules:
         with rule.placing_errors():
@@ -86,43 +87,69 @@ def _ranges(scope: Scope, rules: Sequence[PickCount], *, at_most_one: bool) -> l
             if group is None and at_most_one:
                 raise InputError(f"this contradicts {option('at_most_one')}; for at most 3 picks, give the range 0:3")
             given[group] = (rule.at_least, rule.at_most)
-    default = given.get(None, (0 if at_most_one else 1, 1))
+    default = given.get(None, _AT_MOST_ONE if at_most_one else _EXACTLY_ONE)
     return [given.get(group, default) for group in range(len(scope.table.groups))]
+
+
+class _Group(NamedTuple):
+    label: Hashable
+    # Its rows of the given table.
+    rows: list[int]
+    has_filler: bool
 
 
 def _with_picks(table: Table, ranges: Sequence[Range]) -> Expanded:
     """Each option of a group with several picks becomes a group, and a limit counts them."""
-    if set(ranges) in ({(1, 1)}, {(0, 1)}):
-        return Expanded(table, ranges[0] == (0, 1))
+    if set(ranges) in ({_EXACTLY_ONE}, {_AT_MOST_ONE}):
+        return Expanded(table, ranges[0] == _AT_MOST_ONE)
     # Where some groups need a pick, every other group gets an option that stands for none.
-    has_fillers = (1, 1) in ranges
-    labels, bounds = table.option_labels(), table.starts.tolist()
-    taken = set(map(str, table.groups))
-    groups, options, rows, copies, starts, limits = [], [], [], [], [0], []
-    for group, (least, most), start, end in zip(table.groups, ranges, bounds, bounds[1:], strict=False):
-        is_split, places = (least, most) not in ((1, 1), (0, 1)), []
-        for members in ([row] for row in range(start, end)) if is_split else [list(range(start, end))]:
-            groups.append(unused(f"{group}: {labels[members[0]]}", taken) if is_split else group)
-            taken.add(str(groups[-1]))
-            places.append(len(rows))
-            offered = [labels[row] for row in members]
-            filler = [unused(NO_PICK, offered)] if has_fillers and (least, most) != (1, 1) else []
-            options += [*offered, *filler]
-            rows += members + members[: len(filler)]
-            copies += [1] * len(members) + [0] * len(filler)
-            starts.append(len(rows))
-        if is_split and (least or most is not None):
-            at_least, at_most = (
-                Fraction(least) if least or most == 0 else None,
-                None if most is None else Fraction(most),
-            )
-            limits.append(count_limit(f"picks from {group}", np.array(places), at_least=at_least, at_most=at_most))
-    expansion = Expansion(table, np.array(rows), np.array(copies), frozenset(_split_groups(table, ranges)))
-    return Expanded(_table(expansion, np.array(starts), groups, options), not has_fillers, tuple(limits))
+    has_fillers = _EXACTLY_ONE in ranges
+    labels, taken = table.option_labels(), set(map(str, table.groups))
+    groups: list[_Group] = []
+    split: dict[Hashable, tuple[Range, slice]] = {}
+    for label, counts, (start, end) in zip(table.groups, ranges, pairwise(table.starts.tolist()), strict=True):
+        if counts in (_EXACTLY_ONE, _AT_MOST_ONE):
+            groups.append(_Group(label, list(range(start, end)), has_fillers and counts == _AT_MOST_ONE))
+            continue
+        split[label] = counts, slice(len(groups), len(groups) + end - start)
+        groups += [
+            _Group(claimed(split_label(label, labels[row]), taken), [row], has_fillers) for row in range(start, end)
+        ]
+    result = _table_of_groups(table, groups, frozenset(split))
+    limits = [_count(label, result.starts[place], counts) for label, (counts, place) in split.items()]
+    return Expanded(result, not has_fillers, tuple(limit for limit in limits if limit is not None))
 
 
-def _split_groups(table: Table, ranges: Sequence[Range]) -> Labels:
-    return [group for group, counts in zip(table.groups, ranges, strict=True) if counts not in ((1, 1), (0, 1))]
+def split_label(group: object, option: object) -> str:
+    return f"{group}: {option}"
+
+
+def _table_of_groups(table: Table, groups: Sequence[_Group], split: frozenset[Hashable]) -> Table:
+    labels = table.option_labels()
+    rows: list[int] = []
+    copies: list[int] = []
+    options: list[Hashable] = []
+    starts = [0]
+    for group in groups:
+        offered = [labels[row] for row in group.rows]
+        rows += group.rows
+        copies += [1] * len(offered)
+        options += offered
+        if group.has_filler:
+            rows.append(group.rows[0])
+            copies.append(0)
+            options.append(unused(NO_PICK, offered))
+        starts.append(len(rows))
+    expansion = Expansion(table, np.array(rows), np.array(copies), split)
+    return _table(expansion, np.array(starts), [group.label for group in groups], options)
+
+
+def _count(group: Hashable, rows: Indices, counts: Range) -> Limit | None:
+    least, most = counts
+    if not least and most is None:
+        return None
+    at_least, at_most = Fraction(least) if least else None, None if most is None else Fraction(most)
+    return count_limit(f"picks from {group}", rows, at_least=at_least, at_most=at_most)
 
 
 def _table(expansion: Expansion, starts: Indices, groups: Labels, options: Labels) -> Table:

@@ -29,7 +29,7 @@ class Scope:
     def __init__(self, table: Table, columns: Columns, *, at_most_one: bool) -> None:
         self.table = table
         self._at_most_one = at_most_one
-        self._given = table if table.expansion is None else table.expansion.given
+        self._given = table.given
         self._columns = columns
         self._indexes: dict[str, LabelIndex] = {}
 

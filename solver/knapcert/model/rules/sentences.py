@@ -22,8 +22,9 @@ _LONGEST = 10_000
 Restore = Callable[[str], str]
 
 
-def read_sentence(text: str, *, place: str) -> Rule:
+def read_sentence(text: str, *, stated_as: str = "the constraint") -> Rule:
     """The rule that `text` states. A name that holds a keyword or a sign goes in quotes."""
+    place = f"{stated_as} {quoted(text)}"
     held: list[str] = []
 
     def hold(match: re.Match[str]) -> str:
