@@ -102,7 +102,10 @@ def test_text_a_share_and_arrays_state_the_same(rows, gamma, data):
 def test_a_matrix(rows, has_several_picks, data):
     entries = st.lists(st.sampled_from([0, 0, 0.1, 0.2, -0.3, 1]), min_size=len(rows), max_size=len(rows))
     matrix = np.array(data.draw(st.lists(entries, min_size=1, max_size=3)), dtype=float)
-    rows = [row | {line: Fraction(str(term)) for line, term in enumerate(terms)} for row, terms in zip(rows, matrix.T, strict=True)]
+    rows = [
+        row | {line: Fraction(str(term)) for line, term in enumerate(terms)}
+        for row, terms in zip(rows, matrix.T, strict=True)
+    ]
     plans = candidates(rows, lambda group: (0, 1, 2) if has_several_picks and group == "g0" else (1,))
     near = data.draw(st.sampled_from(plans))
     upper = [total(near, line) for line in range(len(matrix))]
@@ -147,7 +150,10 @@ def test_links(rows, counts, data):
     ]
     if first is not second:
         cases.append(
-            ({"constraints": Excludes(pick_of(first), pick_of(second))}, lambda plan: first not in plan or second not in plan)
+            (
+                {"constraints": Excludes(pick_of(first), pick_of(second))},
+                lambda plan: first not in plan or second not in plan,
+            )
         )
     if counts[0] == 0:
         text = f"{groups[0]} requires {groups[1]}"

@@ -141,7 +141,9 @@ def test_several_picks_and_copies_are_reported_in_the_users_terms():
 
 def test_toml_numbers_and_labels_are_read_as_written(tmp_path):
     path = tmp_path / "rules.toml"
-    path.write_text("[[constraint]]\nsum = 'h'\nwhere = { option = 1.50, sale = true }\nat_most = 0.300_000_000_000_000_01")
+    path.write_text(
+        "[[constraint]]\nsum = 'h'\nwhere = { option = 1.50, sale = true }\nat_most = 0.300_000_000_000_000_01"
+    )
     table = io.StringIO("group,option,value,h,sale\na,1.5,1,1,TRUE\na,1.50,2,2,TRUE\n")
     (limit,) = knapcert.read_table(table, constraints=path).constraints
     assert (limit.rows.tolist(), limit.at_most) == ([1], Fraction("0.30000000000000001"))
@@ -152,7 +154,7 @@ def test_toml_numbers_and_labels_are_read_as_written(tmp_path):
     [
         ("'cost per unit' = 3", Constraint(sum="cost per unit", exactly=3)),
         ("count where aisle=Food and drink<=3", Constraint(where={"aisle": ["Food and drink"]}, at_most=3)),
-        ("count where name=\"a=b\" per men's >= -1", Constraint(where={"name": ["a=b"]}, per="men's", at_least=-1)),
+        ('count where name="a=b" per men\'s >= -1', Constraint(where={"name": ["a=b"]}, per="men's", at_least=-1)),
         ("5 >= days of leave >= 2", Constraint(sum="days of leave", at_least=2, at_most=5)),
         ("a=x REQUIRES b=y or c", Requires("a=x", ["b=y", "c"])),
         ("'a or b' excludes c=1", Excludes("a or b", ["c=1"])),

@@ -2,7 +2,7 @@
 
 import dataclasses
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,10 +10,15 @@ import knapcheck
 from knapcert.cli.console import show, show_json, show_warnings
 from knapcert.cli.options.model import ModelOptions
 from knapcert.cli.options.output import JsonOption
+from knapcert.cli.options.plan import PlanOptions
 from knapcert.cli.options.prices import PriceOptions
 from knapcert.cli.options.reader import ReaderOptions
 from knapcert.cli.progress import Activity
 from knapcert.support.errors import InputError
+
+if TYPE_CHECKING:
+    from knapcert.model.certificate import Certificate
+    from knapcert.model.problem import Problem
 
 
 def _limit_field(limit: dataclasses.Field[int]) -> tuple[str, Any, Any]:
@@ -35,17 +40,24 @@ def command(
         str | None,
         typer.Option(metavar="TABLE", help="Also prove that the certificate is about this file and these options."),
     ] = None,
+    plan: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Also confirm that these picks are the certified plan.")
+    ] = None,
     lp: Annotated[bool, typer.Option("--lp", help="Also ask HiGHS for a second opinion on each interval.")] = False,
     model: ModelOptions,
     prices: PriceOptions,
     as_json: JsonOption = False,
     reader: ReaderOptions,
+    plan_reader: PlanOptions,
     limits: LimitOptions,
 ) -> None:
     """Verify a certificate in exact arithmetic."""
     if against is None and (model, prices, reader) != (ModelOptions(), PriceOptions(), ReaderOptions()):
         raise InputError("model, price and reading options describe the file of --against, which is missing")
-    given = difference = None
+    if plan is None and plan_reader != PlanOptions():
+        raise InputError("the options for reading a plan describe the file of --plan, which is missing")
+    given = None
+    ties = _Ties()
     with Activity("Reading") as activity:
         if against is not None:
             from knapcert.cli.inputs import load_problem
@@ -53,24 +65,60 @@ def command(
             given = load_problem(against, model, reader, prices)
         activity.update("Checking")
         content, verdict = _verify(certificate, knapcheck.Limits(**vars(limits)), lp=lp)
-        if given is not None and verdict.verified:
-            from knapcert.files.certificates.against import first_difference
+        if verdict.verified and (against is not None or plan is not None):
             from knapcert.model.certificate import load_certificate
 
             activity.update("Comparing")
-            certified = load_certificate(content).problem
-            difference = first_difference(certified, given, priced=prices.target_ratio is not None)
-    matches = difference is None if against is not None and verdict.verified else None
-    if difference is not None:
-        message = f"The certificate is valid, but it is not about {against} with these options: {difference}."
-        verdict = dataclasses.replace(verdict, status="rejected", message=message, kind=None, lower=None, upper=None)
+            loaded = load_certificate(content)
+            if against is not None and given is not None:
+                ties.compare_problem(loaded, given, against, priced=prices.target_ratio is not None)
+            if plan is not None and ties.objection is None:
+                ties.compare_plan(loaded, given, plan, plan_reader)
+    _show(verdict, ties, as_json=as_json)
+
+
+@dataclasses.dataclass
+class _Ties:
+    """How a valid certificate stands to the user's files. None means that the comparison was not made."""
+
+    matches: bool | None = None
+    plan_matches: bool | None = None
+    confirmations: list[str] = dataclasses.field(default_factory=list)
+    objection: str | None = None
+
+    def compare_problem(self, certificate: "Certificate", given: "Problem", name: str, *, priced: bool) -> None:
+        from knapcert.files.certificates.against import first_difference
+
+        difference = first_difference(certificate.problem, given, priced=priced)
+        self.matches = self._note(f"about {name} with these options", difference)
+
+    def compare_plan(self, certificate: "Certificate", given: "Problem | None", name: str, reader: PlanOptions) -> None:
+        from knapcert.files.certificates.witness import plan_difference
+
+        difference = plan_difference(certificate, name, given, **reader.arguments())
+        self.plan_matches = self._note(f"for the plan in {name}", difference)
+
+    def _note(self, tie: str, difference: str | None) -> bool:
+        if difference is None:
+            self.confirmations.append(f"The certificate is {tie}.")
+        else:
+            self.objection = f"The certificate is valid, but it is not {tie}: {difference}."
+        return difference is None
+
+
+def _show(verdict: knapcheck.Verdict, ties: _Ties, *, as_json: bool) -> None:
+    if ties.objection is not None:
+        verdict = dataclasses.replace(
+            verdict, status="rejected", message=ties.objection, kind=None, lower=None, upper=None
+        )
     if as_json:
-        show_json({"verified": verdict.verified, **vars(verdict), "matches": matches})
+        matches = {"matches": ties.matches, "plan_matches": ties.plan_matches}
+        show_json({"verified": verdict.verified, **vars(verdict), **matches})
     else:
         show_warnings()
         show(
             f"{verdict.status.replace('_', ' ').upper()}: {verdict.message}",
-            *([f"The certificate is about {against} with these options."] if matches else []),
+            *ties.confirmations,
             *([f"Problem digest: {verdict.digest}"] if verdict.digest else []),
             *([verdict.lp_message] if verdict.lp_message else []),
         )

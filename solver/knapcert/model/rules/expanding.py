@@ -117,11 +117,15 @@ def _with_picks(table: Table, ranges: Sequence[Range]) -> Expanded:
         ]
     result = _table_of_groups(table, groups, frozenset(split))
     limits = [_count(label, result.starts[place], counts) for label, (counts, place) in split.items()]
-    return Expanded(result, not has_fillers, tuple(limit for limit in limits if limit is not None))
+    return Expanded(result, not has_fillers, tuple(limits))
 
 
 def split_label(group: object, option: object) -> str:
     return f"{group}: {option}"
+
+
+def count_name(group: object) -> str:
+    return f"picks from {group}"
 
 
 def _table_of_groups(table: Table, groups: Sequence[_Group], split: frozenset[Hashable]) -> Table:
@@ -144,12 +148,10 @@ def _table_of_groups(table: Table, groups: Sequence[_Group], split: frozenset[Ha
     return _table(expansion, np.array(starts), [group.label for group in groups], options)
 
 
-def _count(group: Hashable, rows: Indices, counts: Range) -> Limit | None:
+def _count(group: Hashable, rows: Indices, counts: Range) -> Limit:
     least, most = counts
-    if not least and most is None:
-        return None
-    at_least, at_most = Fraction(least) if least else None, None if most is None else Fraction(most)
-    return count_limit(f"picks from {group}", rows, at_least=at_least, at_most=at_most)
+    at_least, at_most = Fraction(least) if least or most is None else None, None if most is None else Fraction(most)
+    return count_limit(count_name(group), rows, at_least=at_least, at_most=at_most)
 
 
 def _table(expansion: Expansion, starts: Indices, groups: Labels, options: Labels) -> Table:

@@ -1,0 +1,59 @@
+"""Whether a delivered plan is the one that a certificate proves."""
+
+from typing import Any
+
+import numpy as np
+
+from knapcert.files.linear.groups import OptionLabels
+from knapcert.files.plans.reading import read_plan
+from knapcert.files.sources import Source
+from knapcert.model.certificate import Certificate
+from knapcert.model.figures import counted, value_text
+from knapcert.model.outcome import evaluate
+from knapcert.model.problem import Problem
+from knapcert.model.rules.restoring import with_given_groups
+from knapcert.model.selection import Selection, positions_of_rows
+from knapcert.support.text import quoted
+
+
+def plan_difference(certificate: Certificate, source: Source, given: Problem | None, **reading: Any) -> str | None:
+    """How the plan in `source` is not the certificate's own, or None. `given` is known to be the same problem."""
+    if certificate.kind != "optimum":
+        return "it proves that there is no plan" if certificate.kind == "infeasible" else "it is a bound, with no plan"
+    problem = with_given_groups(certificate.problem)
+    witness = Selection(problem.table, np.array(certificate.proof["selection"], dtype=np.int64))
+    if given is not None and isinstance(given.table.options, OptionLabels):
+        # Only the model file leads from the values of its variables to picks.
+        plan = _relabelled(read_plan(given, source, **reading).selection, problem)
+    else:
+        plan = read_plan(problem, source, **reading).selection
+    theirs, ours = _picks(witness), _picks(plan)
+    differing = [group for group in theirs | ours if theirs.get(group) != ours.get(group)]
+    if not differing:
+        return None
+    claimed, actual = (" and ".join(map(quoted, side.get(differing[0], ()))) or "no pick" for side in (theirs, ours))
+    others = f", and they differ in {counted(len(differing) - 1, 'more group')}" if len(differing) > 1 else ""
+    first = f"{quoted(differing[0])} has {claimed} in the certificate, but {actual} in the plan{others}"
+    return f"{first}. {_worth(problem, plan)}"
+
+
+def _relabelled(plan: Selection, problem: Problem) -> Selection:
+    table = problem.table
+    rows = {pick: row for row, pick in enumerate(table.picks_of(np.arange(len(table.value))))}
+    return Selection(table, positions_of_rows(table, [rows[str(group), str(option)] for group, option in plan.pairs]))
+
+
+def _picks(selection: Selection) -> dict[str, list[str]]:
+    picks: dict[str, list[str]] = {}
+    for group, option in sorted((str(group), str(option)) for group, option in selection.pairs):
+        picks.setdefault(group, []).append(option)
+    return picks
+
+
+def _worth(problem: Problem, plan: Selection) -> str:
+    outcome = evaluate(problem, plan)
+    if not problem.at_most_one and (plan.positions == problem.table.sizes).any():
+        return "The plan is incomplete"
+    if not outcome.feasible:
+        return f"The plan breaks {quoted(next(use.limit.name for use in outcome.uses if use.slack < 0))}"
+    return f"The plan is feasible, and worth {value_text(outcome.worst_value)}; knapcert audit can certify it"
