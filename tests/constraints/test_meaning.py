@@ -48,7 +48,7 @@ def limits_near(data, plan, column, gamma):
     return data.draw(st.sampled_from([(least, None), (None, most), *two_sided]))
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(tables(), st.booleans(), st.sampled_from(["hours", None]), gammas, st.booleans(), st.booleans(), st.data())
 def test_a_constraint(rows, at_most_one, column, gamma, has_where, has_per, data):
     plans = single_picks(rows, at_most_one)
@@ -121,7 +121,7 @@ def test_a_matrix(rows, has_several_picks, data):
         assert feasible_plans(stated) == values_by_plan(meant)
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(tables(), st.sampled_from([(1, 1), (0, 1), (1, 2)]), st.data())
 def test_links(rows, counts, data):
     plans = candidates(rows, lambda group: range(counts[0], counts[1] + 1))

@@ -30,7 +30,8 @@ def first_difference(certified: Problem, given: Problem, *, priced: bool = False
         # A lone constraint is certified as the budget, however it was stated.
         given = given.one_budget
     elif not certified.further_constraints and given.further_constraints:
-        return f"the certificate has only its capacity, but the constraint {quoted(given.constraints[-1].name)} is given here"
+        name = quoted(given.constraints[-1].name)
+        return f"the certificate has only its capacity, but the constraint {name} is given here"
     elif given.budget is None and certified.budget is not None and certified.further_constraints:
         return f"the certificate has the capacity {exact_text(certified.capacity)}, but none is given here"
     return next(chain(_differences(certified, given, identify), _further_differences(certified, given, identify)), None)

@@ -13,6 +13,7 @@ from knapcert.model.outcome import evaluate
 from knapcert.model.problem import Problem
 from knapcert.model.rules.restoring import with_given_groups
 from knapcert.model.selection import Selection, positions_of_rows
+from knapcert.model.table import Table
 from knapcert.support.text import quoted
 
 
@@ -21,12 +22,11 @@ def plan_difference(certificate: Certificate, source: Source, given: Problem | N
     if certificate.kind != "optimum":
         return "it proves that there is no plan" if certificate.kind == "infeasible" else "it is a bound, with no plan"
     problem = with_given_groups(certificate.problem)
-    witness = Selection(problem.table, np.array(certificate.proof["selection"], dtype=np.int64))
-    if given is not None and isinstance(given.table.options, OptionLabels):
-        # Only the model file leads from the values of its variables to picks.
-        plan = _relabelled(read_plan(given, source, **reading).selection, problem)
-    else:
-        plan = read_plan(problem, source, **reading).selection
+    witness = Selection(problem.table, np.array(certificate.proof["witness"]["selection"], dtype=np.int64))
+    if given is not None and (isinstance(given.table.options, OptionLabels) or given.table.expansion is not None):
+        # The user's own file knows the variables and the groups that stand behind the certificate's.
+        problem, witness = given, _moved(Selection(certificate.problem.table, witness.positions), given.table)
+    plan = read_plan(problem, source, **reading).selection
     theirs, ours = _picks(witness), _picks(plan)
     differing = [group for group in theirs | ours if theirs.get(group) != ours.get(group)]
     if not differing:
@@ -37,10 +37,17 @@ def plan_difference(certificate: Certificate, source: Source, given: Problem | N
     return f"{first}. {_worth(problem, plan)}"
 
 
-def _relabelled(plan: Selection, problem: Problem) -> Selection:
-    table = problem.table
-    rows = {pick: row for row, pick in enumerate(table.picks_of(np.arange(len(table.value))))}
-    return Selection(table, positions_of_rows(table, [rows[str(group), str(option)] for group, option in plan.pairs]))
+def _moved(selection: Selection, table: Table) -> Selection:
+    """The same picks in a table that has the same labels in another order."""
+    rows, labels = {label: row for row, label in enumerate(_row_labels(table))}, _row_labels(selection.table)
+    return Selection(table, positions_of_rows(table, [rows[labels[row]] for row in selection.rows.tolist()]))
+
+
+def _row_labels(table: Table) -> list[tuple[str, str]]:
+    groups = table.groups_of(np.arange(len(table.value))).tolist()
+    return [
+        (str(table.groups[group]), str(option)) for group, option in zip(groups, table.option_labels(), strict=True)
+    ]
 
 
 def _picks(selection: Selection) -> dict[str, list[str]]:
