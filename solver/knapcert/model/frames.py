@@ -18,8 +18,7 @@ def axes_of(array: Any) -> list[Any] | None:
 
 def aligned(name: str, array: Any, wanted: list[Any] | None) -> Any:
     """`array` with its labels in the order of `wanted`, which are the axes of the values."""
-    axes = axes_of(array)
-    if axes is None or wanted is None or list(map(len, axes)) != list(map(len, wanted)):
+    if wanted is None or (axes := axes_of(array)) is None or list(map(len, axes)) != list(map(len, wanted)):
         return array
     for axis, (ours, theirs) in enumerate(zip(axes, wanted, strict=True)):
         if ours.equals(theirs):
@@ -39,6 +38,8 @@ def aligned(name: str, array: Any, wanted: list[Any] | None) -> Any:
 
 def unwidened(array: Any) -> NDArray[Any]:
     """`array` for NumPy. A 32-bit float stays one, since widening it would change its shortest decimal."""
+    if type(array) is np.ndarray:
+        return array
     if hasattr(array, "dtypes") and hasattr(array, "columns") and array.shape[1]:
         columns = [column for _, column in array.items()] if hasattr(array, "iloc") else array.get_columns()
         arrays = list(map(unwidened, columns))

@@ -35,3 +35,6 @@ class Columns:
     def in_order_of(self, table: Table) -> Columns:
         """These columns, which are in the order of the input, in the order of the table's rows."""
         return self if table.source_rows is None else self.take(table.source_rows)
+
+
+NO_COLUMNS = Columns()

@@ -13,7 +13,7 @@ import numpy as np
 from knapcert.model.arrays import Entries, table_from_arrays
 from knapcert.model.column import Column
 from knapcert.model.figures import counted
-from knapcert.model.named_columns import Columns
+from knapcert.model.named_columns import NO_COLUMNS, Columns
 from knapcert.model.numbers import Number, exact, exact_gamma, short_text
 from knapcert.model.origin import Origin
 from knapcert.model.rules.attaching import limits_with_arrays, stated_rules
@@ -207,9 +207,9 @@ class Problem:
             raise InputError("capacity is required with weight; to limit weight in another way, pass it to subject_to")
         if gamma is None and table.deviation.doubles.any():
             raise InputError("gamma is required where there are deviations: how many picks may deviate at once?")
-        columns = Columns()
+        columns = NO_COLUMNS
         if isinstance(copies, Iterable):
-            columns, copies = Columns(numbers={"copies": row_numbers("copies", copies, table)}), "copies"
+            columns = Columns(numbers={"copies": row_numbers("copies", copies, table)})
         settings = Settings(
             capacity=0 if capacity is None and margin is not None else capacity,
             gamma=gamma,
@@ -217,7 +217,7 @@ class Problem:
             minimize=minimize,
             at_least=at_least,
             uncertain=uncertain,
-            constraints=tuple(option_rules(picks=picks, copies=copies)),
+            constraints=tuple(option_rules(picks=picks, copies="copies" if isinstance(copies, Iterable) else copies)),
         )
         return problem_of(table, settings, columns=columns)
 
@@ -291,10 +291,9 @@ class Problem:
 
 
 def problem_of(
-    table: Table, settings: Settings, *, columns: Columns | None = None, origin: Origin | None = None
+    table: Table, settings: Settings, *, columns: Columns = NO_COLUMNS, origin: Origin | None = None
 ) -> Problem:
     """The problem that a user's settings make of a table. `columns` are the further ones, in the table's order."""
-    columns = columns or Columns()
     gamma = exact_gamma(0 if settings.gamma is None else settings.gamma, option("gamma"))
     check_deviations_apply(settings, table, gamma)
     table, at_most_one, counts = expanded(table, settings.constraints, columns, at_most_one=bool(settings.at_most_one))
@@ -313,9 +312,9 @@ def problem_of(
     return with_rules(problem, rules, columns)
 
 
-def with_rules(problem: Problem, rules: Sequence[Rule], columns: Columns | None = None) -> Problem:
+def with_rules(problem: Problem, rules: Sequence[Rule], columns: Columns = NO_COLUMNS) -> Problem:
     """`problem` with the limits of `rules`. `columns` are the further ones, in the order of the user's table."""
     if not rules:
         return problem
-    scope = Scope(problem.table, columns or Columns(), at_most_one=problem.at_most_one)
+    scope = Scope(problem.table, columns, at_most_one=problem.at_most_one)
     return problem._with(constraints=limits_with(problem.constraints, rules, scope))

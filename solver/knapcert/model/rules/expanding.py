@@ -33,6 +33,8 @@ class Expanded(NamedTuple):
 
 
 def expanded(table: Table, rules: Sequence[Rule], columns: Columns, *, at_most_one: bool) -> Expanded:
+    if not any(isinstance(rule, PickCount | Copies) for rule in rules):
+        return Expanded(table, at_most_one or table.lists_items)
     counts = [rule for rule in rules if isinstance(rule, PickCount)]
     copies = [rule for rule in rules if isinstance(rule, Copies)]
     if counts and table.lists_items:
@@ -45,9 +47,7 @@ def expanded(table: Table, rules: Sequence[Rule], columns: Columns, *, at_most_o
     if copies:
         with copies[0].placing_errors():
             return Expanded(_with_copies(table, _most_copies(copies[0], scope)), True)
-    if counts:
-        return _with_picks(table, _ranges(scope, counts, at_most_one=at_most_one))
-    return Expanded(table, at_most_one or table.lists_items)
+    return _with_picks(table, _ranges(scope, counts, at_most_one=at_most_one))
 
 
 def _most_copies(rule: Copies, scope: Scope) -> Indices:
