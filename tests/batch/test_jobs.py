@@ -57,7 +57,7 @@ def test_price_menus(folder, capsys):
         (",60,1,,", "row 3, column 'table': the cell is empty"),
         ("jobs.csv,60,1,,", "there is no column"),
         ("servers.csv,sixty,1,,", "'sixty' is not a number"),
-        ('servers.csv,"1,250",1,,', "'1,250' is not a number"),
+        ('servers.csv,"1,250",1,,', "'1,250' is ambiguous; write 1250 or 1.250"),
         ("servers.csv,60,-1,,", "negative"),
         ("servers.csv,60,,,", "gamma is required"),
         ("servers.csv,60,1,maybe,", "row 3, column 'minimize': 'maybe'"),

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Container, Hashable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from knapcert.model.column import Column, Indices
-from knapcert.model.numbers import EXACT, from_spelling, spell
 from knapcert.support.errors import CellError, InputError
 from knapcert.support.text import quoted
 
@@ -43,13 +41,7 @@ def times(column: Column, copies: Indices) -> Column:
         is_whole = (column.doubles == np.rint(column.doubles)).all()
         if (copies <= 1).all() or (is_whole and (abs(column.doubles) < 2**52 / np.maximum(copies, 1)).all()):
             return Column(column.doubles * copies + 0.0)
-    return Column.from_spellings(list(map(_times, column.texts(), copies.tolist())))
-
-
-def _times(text: str, copies: int) -> str:
-    if copies <= 1:
-        return text if copies else "0"
-    return spell(from_spelling(text) * copies if "/" in text else EXACT.multiply(Decimal(text), copies))
+    return column.times(Column(copies.astype(np.float64)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -96,7 +96,7 @@ def _groups(problem: Problem) -> dict[str, Rows]:
     weights = unused if problem.budget is None else exact_numbers(table.weight)
     deviations = unused if problem.budget is None and problem.uncertain == "weight" else exact_numbers(table.deviation)
     figures = zip(exact_numbers(table.value), weights, deviations, strict=True)
-    rows = list(zip(map(str, table.option_labels()), figures, strict=True))
+    rows: Rows = list(zip(map(str, table.option_labels()), figures, strict=True))
     starts = table.starts.tolist()
     return {str(group): rows[start:end] for group, start, end in zip(table.groups, starts, starts[1:], strict=False)}
 

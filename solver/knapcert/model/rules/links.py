@@ -103,13 +103,13 @@ def _families(per: str, scope: Scope) -> list[list[Picked]]:
 def order_limits(rule: Order, scope: Scope) -> Iterator[Limit]:
     figures = scope.numbers(rule.by)
     for lower, higher in pairwise(map(scope.group, rule.groups)):
-        terms = [*figures.take(higher.rows).texts(), *figures.take(lower.rows).negated().texts()]
+        terms = Column.chained([figures.take(higher.rows), figures.take(lower.rows).negated()])
         rows = np.concatenate((higher.rows, lower.rows))
         rising = np.argsort(rows)
         yield Limit(
             name=rule.name or f"{rule.by} of {higher.name} over {lower.name}",
             rows=rows[rising],
-            terms=Column.from_spellings(terms).take(rising),
+            terms=terms.take(rising),
             at_least=exact(rule.step, "step"),
         )
 

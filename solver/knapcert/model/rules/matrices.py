@@ -34,7 +34,7 @@ class Arguments:
 
 def is_matrix(terms: Any, table: Table) -> bool:
     """With one group, a dense array of one row is also in the shape of the values, and means the same."""
-    shape = getattr(terms, "shape", ())
+    shape: tuple[int, ...] = getattr(terms, "shape", ())
     if len(shape) != 2 or shape[1] != len(table.given.value):
         return _is_linear_constraint(terms)
     return hasattr(terms, "tocsr") or shape[0] > 1 or len(table.given.groups) > 1
