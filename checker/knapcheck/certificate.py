@@ -13,18 +13,20 @@ class Column(NamedTuple):
 
     unit: Fraction
     multiples: list[int]
+    # For the limits: the largest size of a multiple.
+    largest: int
 
 
 def column_of(numerators: list[int], denominator: int = 1) -> Column:
     divisor = gcd(*numerators) or denominator
     if divisor > 1:
         numerators = [numerator // divisor for numerator in numerators]
-    return Column(Fraction(divisor, denominator), numerators)
+    return Column(Fraction(divisor, denominator), numerators, max(map(abs, numerators), default=0))
 
 
 def unit_of(*columns: Column) -> Fraction:
     """The unit of the numbers of all these columns together."""
-    units = [column.unit for column in columns if any(column.multiples)]
+    units = [column.unit for column in columns if column.largest > 0]
     if not units:
         return Fraction(1)
     numerator = gcd(*(unit.numerator for unit in units))

@@ -5,7 +5,6 @@ be whole in those units, so a figure that holds one of them is kept multiplied b
 """
 
 from fractions import Fraction
-from itertools import chain
 from math import floor, lcm
 from typing import NamedTuple
 
@@ -59,7 +58,9 @@ class Model:
 
         figures = [self.scale, self.scaled_capacity, self.scaled_gamma, self.scaled_upper, self.thresholds[-1]]
         figures += [*self.gain_unit.as_integer_ratio(), *self.load_unit.as_integer_ratio()]
-        self.width = width(chain(self.values, self.weights, figures))
+        figures.append(problem.value.largest * problem.value.unit // self.gain_unit)
+        figures.append(problem.weight.largest * problem.weight.unit // self.load_unit)
+        self.width = width(figures)
 
     def gains(self, threshold: int) -> list[int]:
         """v for uncertain weight, and v − (d − θ)⁺ for uncertain value."""

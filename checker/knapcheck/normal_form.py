@@ -22,8 +22,8 @@ class Groups:
         self.row_count = self.starts.pop()
         self.all_pairs = self.sizes.count(2) == self.count
 
-    def rows(self, group: int) -> range:
-        return range(self.starts[group], self.starts[group] + self.sizes[group])
+    def rows(self, group: int) -> slice:
+        return slice(self.starts[group], self.starts[group] + self.sizes[group])
 
     @cached_property
     def owners(self) -> list[int]:
@@ -62,6 +62,13 @@ class Groups:
             return [first if first > second else second for first, second in pairs]
         return [max(column[rows]) for rows in self.slices]
 
+    def least(self, column: list[int]) -> list[int]:
+        """Each group's least number."""
+        if self.all_pairs:
+            pairs = zip(column[0::2], column[1::2], strict=True)
+            return [first if first < second else second for first, second in pairs]
+        return [min(column[rows]) for rows in self.slices]
+
 
 class Ends(NamedTuple):
     """The claim [L, U] in the normal form. Both are 0 for `infeasible`, where no rule uses them."""
@@ -99,7 +106,7 @@ def deviation_of(problem: Problem, claim: Claim) -> Column:
 def counted_in(unit: Fraction, column: Column, meter: Meter) -> list[int]:
     """The numbers divided by `unit`, which divides them all. A negative unit negates them."""
     factor = column.unit // unit
-    meter.keep(len(column.multiples), width([factor]) + width(column.multiples) - 1)
+    meter.keep(len(column.multiples), width([factor]) + width([column.largest]) - 1)
     if factor == 1:
         return column.multiples
     return [factor * multiple for multiple in column.multiples]

@@ -17,7 +17,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from ..certificate import Claim, Column, Problem
+from ..certificate import Claim, Column, Problem, column_of
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -68,7 +68,7 @@ class Epigraph:
     def __init__(self, problem: Problem, claim: Claim) -> None:
         value, weight, deviation = problem.value, problem.weight, problem.deviation
         if problem.gamma == 0 and claim.kind != "lp_bound":
-            deviation = Column(Fraction(1), [0] * len(problem.options))
+            deviation = column_of([0] * len(problem.options))
         self.by_weight = problem.uncertain == "weight"
         self.gain_scale = largest(value) if self.by_weight else largest(value, deviation)
         self.load_scale = largest(weight, deviation) if self.by_weight else largest(weight)

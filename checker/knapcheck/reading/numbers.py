@@ -1,9 +1,11 @@
 """Exact numbers from their spellings. Short decimals, the usual case, are converted in bulk."""
 
+import json
 import re
 from decimal import Decimal
 from fractions import Fraction
 from math import lcm
+from operator import mul
 from typing import NamedTuple
 
 from ..certificate import Column, column_of
@@ -17,9 +19,10 @@ NUMBER = re.compile(
 )
 SHORT_WHOLE = re.compile(r"-?(?:0|[1-9][0-9]{0,69}+)")
 SHORT_DECIMAL = re.compile(SHORT_WHOLE.pattern + r"(?:\.[0-9]{1,70}+)?")
-# Lists of those, with a comma after each.
-SHORT_WHOLES = re.compile(f"(?:{SHORT_WHOLE.pattern},)*+")
-SHORT_DECIMALS = re.compile(f"(?:{SHORT_DECIMAL.pattern},)*+")
+# One or more of those, with commas between them.
+SHORT_WHOLES = re.compile(f"{SHORT_WHOLE.pattern}(?:,{SHORT_WHOLE.pattern})*+")
+SHORT_DECIMALS = re.compile(f"{SHORT_DECIMAL.pattern}(?:,{SHORT_DECIMAL.pattern})*+")
+DIGITS_AS_ZEROS = str.maketrans("123456789", "000000000")
 POWERS_OF_TEN = [10**places for places in range(71)]
 DIGITS_PER_WIDTH = 150
 
@@ -63,15 +66,15 @@ def read_number(text: str, place: str, meter: Meter) -> Fraction:
     return Fraction(spelling.numerator(), spelling.denominator())
 
 
-def all_match(pattern: re.Pattern[str], texts: list[str]) -> bool:
-    """Whether the texts, none of which may hold a comma itself, make such a list."""
-    joined = ",".join(texts) + ","
-    return joined.count(",") == len(texts) and pattern.fullmatch(joined) is not None
+def as_list(pattern: re.Pattern[str], texts: list[str]) -> str | None:
+    """The texts with commas between them, if that matches the pattern and no text holds a comma itself."""
+    joined = ",".join(texts)
+    return joined if joined.count(",") == len(texts) - 1 and pattern.fullmatch(joined) else None
 
 
 def read_wholes(texts: list[str], place: str, meter: Meter) -> list[int]:
     meter.check("digits", max(map(len, texts), default=0))
-    if all_match(SHORT_WHOLES, texts):
+    if as_list(SHORT_WHOLES, texts):
         return list(map(int, texts))
     for text in texts:
         if not WHOLE.fullmatch(text):
@@ -82,10 +85,45 @@ def read_wholes(texts: list[str], place: str, meter: Meter) -> list[int]:
 def read_column(texts: list[str], place: str, meter: Meter) -> Column:
     meter.check("digits", max(map(len, texts), default=0))
     meter.check("numbers", len(texts))
-    if all_match(SHORT_WHOLES, texts):
-        meter.keep(len(texts), 1)
-        return column_of(list(map(int, texts)))
-    numerators, denominators = ratios(texts, place, meter)
+    joined = as_list(SHORT_DECIMALS, texts)
+    if joined is None:
+        return read_any_column(texts, place, meter)
+    meter.keep(len(texts), 1)
+    if "." not in joined:
+        # These are JSON integers, and that parser is the quickest.
+        return column_of(json.loads(f"[{joined}]"))
+    return read_decimals(joined, meter)
+
+
+def read_decimals(joined: str, meter: Meter) -> Column:
+    """Short decimals, with commas between them. The shape of -12.5 is -00.0, and a column has few shapes."""
+    shapes = joined.translate(DIGITS_AS_ZEROS).split(",")
+    places = {shape: len(shape.partition(".")[2]) for shape in set(shapes)}
+    most = max(places.values())
+    common = 10**most
+    meter.check("denominator", common.bit_length())
+    factors = {shape: 10 ** (most - own) for shape, own in places.items()}
+    without_points = joined.replace(".", "").split(",")
+    numerators = map(mul, map(int, without_points), map(factors.__getitem__, shapes))
+    return column_of(list(numerators), common)
+
+
+def read_any_column(texts: list[str], place: str, meter: Meter) -> Column:
+    """All the numbers are paid for before a long one is made."""
+    long_or_rare = [
+        None if SHORT_DECIMAL.fullmatch(text) else spelling_of(text, place, meter) for text in texts
+    ]
+    numerators = []
+    denominators = []
+    for text, spelling in zip(texts, long_or_rare, strict=True):
+        if spelling is None:
+            whole, _, decimals = text.partition(".")
+            numerators.append(int(whole + decimals))
+            denominators.append(POWERS_OF_TEN[len(decimals)])
+        else:
+            numerators.append(spelling.numerator())
+            denominators.append(spelling.denominator())
+
     common = 1
     for denominator in denominators:
         if common % denominator:
@@ -94,20 +132,3 @@ def read_column(texts: list[str], place: str, meter: Meter) -> Column:
     meter.keep(len(texts), width([common]) + width(numerators) - 1)
     over_common = [above * (common // below) for above, below in zip(numerators, denominators, strict=True)]
     return column_of(over_common, common)
-
-
-def ratios(texts: list[str], place: str, meter: Meter) -> tuple[list[int], list[int]]:
-    """The numerators and denominators, not in lowest terms. All are paid for before a long one is made."""
-    unusual_rows = []
-    if not all_match(SHORT_DECIMALS, texts):
-        unusual_rows = [row for row, text in enumerate(texts) if not SHORT_DECIMAL.fullmatch(text)]
-    spellings = [spelling_of(texts[row], place, meter) for row in unusual_rows]
-    decimals = texts.copy()
-    for row in unusual_rows:
-        decimals[row] = "0"
-    numerators = [int(text.replace(".", "")) for text in decimals]
-    denominators = [POWERS_OF_TEN[len(text.partition(".")[2])] for text in decimals]
-    for row, spelling in zip(unusual_rows, spellings, strict=True):
-        numerators[row] = spelling.numerator()
-        denominators[row] = spelling.denominator()
-    return numerators, denominators

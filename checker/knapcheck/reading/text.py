@@ -4,6 +4,7 @@ import json
 import re
 import zlib
 from array import array
+from functools import lru_cache
 from gzip import GzipFile
 from io import BytesIO
 from itertools import accumulate, pairwise
@@ -24,8 +25,10 @@ STRING_OR_BRACKET = re.compile(rb'"(?:[^"\\]++|\\.)*+"?|(?P<opening>[\[{])|(?P<c
 
 
 def load(source: Source, meter: Meter) -> object:
+    # The same few counts come again and again.
+    cached_count = lru_cache(maxsize=1024)(count)
     try:
-        return json.loads(text_of(source, meter), object_pairs_hook=unique_keys, parse_int=count)
+        return json.loads(text_of(source, meter), object_pairs_hook=unique_keys, parse_int=cached_count)
     except (OSError, EOFError, ValueError, zlib.error) as error:
         raise RefusalError("unreadable", f"The file cannot be read as UTF-8 JSON or gzip: {error}.") from error
 
@@ -61,11 +64,13 @@ def decompress(content: bytes, meter: Meter) -> bytes:
 
 def measure_punctuation(content: bytes, meter: Meter) -> None:
     """The punctuation alone bounds the size and depth of the JSON values, before they are built."""
-    unescaped = content.replace(b"\\\\", b"").replace(b'\\"', b"")
+    unescaped = content
+    if b"\\" in content:
+        unescaped = content.replace(b"\\\\", b"").replace(b'\\"', b"")
     punctuation = unescaped.translate(None, NOT_PUNCTUATION)
     meter.check("marks", len(punctuation) - punctuation.count(b'"'))
-    # Dropping two neighbouring quotes leaves every bracket inside or outside a string, as it was.
-    brackets_and_strings = punctuation.replace(b",", b"").replace(b'""', b"")
+    # Dropping an even run of quotes leaves every bracket inside or outside a string, as it was.
+    brackets_and_strings = punctuation.translate(None, b",").replace(b'"' * 64, b"").replace(b'""', b"")
     brackets = re.sub(rb'"[^"]*"?', b"", brackets_and_strings)
     depth = max(accumulate(array("b", brackets.translate(DEPTH_CHANGES))), default=0)
     if depth > meter.allowed["nesting"] and is_json_below(meter.allowed["nesting"], content):

@@ -76,7 +76,7 @@ def sums_of(certificate: Certificate, groups: Groups, meter: Meter) -> list[Sum]
 
 
 def signed(sign: int, column: Column) -> Column:
-    return Column(column.unit, [sign * multiple for multiple in column.multiples])
+    return column._replace(multiples=[sign * multiple for multiple in column.multiples])
 
 
 def in_units(name: str, stated: Constraint, groups: Groups, meter: Meter) -> Sum:
