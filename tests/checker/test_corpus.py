@@ -42,8 +42,12 @@ def test_valid_file_is_verified(path):
     assert (verdict.kind, verdict.lower, verdict.upper) == (kind, lower and Fraction(lower), upper and Fraction(upper))
     assert verdict.message == MESSAGES[f"valid/{path.name}"]
     assert verdict == knapcheck.verify(path.read_bytes()) == knapcheck.verify(str(path))
-    assert broken_clause(document) is None
-    SCHEMA.validate(document)
+
+
+@each_file("valid")
+def test_valid_file_meets_the_schema_and_the_literal_reading(path):
+    SCHEMA.validate(document_in(path))
+    assert broken_clause(document_in(path)) is None
 
 
 @each_file("rejected")
@@ -53,8 +57,13 @@ def test_rejected_file_fails_the_clause_in_its_name(path):
     assert verdict.rule == int(clause.partition(".")[0])
     assert (verdict.kind, verdict.lower, verdict.upper) == (None, None, None)
     assert verdict.message == MESSAGES[f"rejected/{path.name}"]
-    assert clause_of(verdict) == broken_clause(document_in(path)) == clause
+    assert clause_of(verdict) == clause
+
+
+@each_file("rejected")
+def test_rejected_file_meets_the_schema_and_fails_the_literal_reading_there_too(path):
     SCHEMA.validate(document_in(path))
+    assert broken_clause(document_in(path)) == path.name.split("-")[0]
 
 
 @each_file("unreadable")
@@ -62,6 +71,10 @@ def test_unreadable_file_is_refused_for_its_own_fault(path):
     verdict, expected = knapcheck.verify(path), MESSAGES[f"unreadable/{path.name}"]
     assert (verdict.status, verdict.exit_code, verdict.digest, bool(verdict)) == ("unreadable", 2, None, False)
     assert verdict.message == expected or (expected.endswith("...") and verdict.message.startswith(expected[:-3]))
+
+
+@each_file("unreadable")
+def test_unreadable_file_breaks_the_schema_if_a_schema_can_tell(path):
     assert BEYOND_THE_SCHEMA.match(path.name) or not SCHEMA.is_valid(document_in(path))
 
 

@@ -106,15 +106,15 @@ def descents(seed, count):
         yield problem, upper, path
 
 
-@pytest.fixture(scope="module")
+@cache
 def paths():
     return list(descents(seed=0, count=100))
 
 
-def test_no_step_of_the_specification_loses_a_selection(paths):
+def test_no_step_of_the_specification_loses_a_selection():
     """Each selection of a node is in one of its children, or in the case of parts, a piece of it is."""
     tried = set()
-    for node, step, _ in (entry for *_, path in paths for entry in path):
+    for node, step, _ in (entry for *_, path in paths() for entry in path):
         pieces = [set(picks) for child in literal.children(node, step) for picks in members(child)]
         for picks in members(node):
             tried.add(step["step"])
@@ -136,8 +136,8 @@ def outline(node):
     return options, [(floor, ceiling, box.low, box.high, box.frozen) for floor, ceiling, box in sums]
 
 
-def test_the_checker_makes_the_same_children_as_the_literal_reading(paths):
-    for problem, upper, path in paths:
+def test_the_checker_makes_the_same_children_as_the_literal_reading():
+    for problem, upper, path in paths():
         claim = {"kind": "infeasible", "lower": None, "upper": None}
         proof = {"intervals": [], "witness": None, "searches": [], "tree": [step for _, step, _ in path]}
         document = {"format": "knapcert", "version": 2, "problem": problem, "claim": claim, "proof": proof}
