@@ -20,9 +20,10 @@ from knapcert.support.errors import CellError, InputError
 Indices = NDArray[np.int64]
 Doubles = NDArray[np.float64]
 
-# Text that needs no respelling and is well inside the limits, so that one match validates a whole column.
-_PLAIN = r"-?+(?:0|[1-9][0-9]{0,99}+)(?:\.[0-9]{1,100}+)?+(?:[eE][+-]?+[0-9]{1,2}+)?+"
-_PLAIN_COLUMN = re.compile(rf"(?:{_PLAIN},)*+")
+# A plain number is one of JSON's that is well inside the limits, and so needs no respelling.
+_PLAIN_LINES = b"0123456789.-+eE\n"
+_LONGEST_PLAIN = 100
+_LONG_EXPONENT = re.compile(rb"e[-+]?[0-9]{3}")
 # A decimal of this many digits is the shortest decimal of its nearest double.
 _FAITHFUL_DIGITS = 15
 _LARGEST_SAFE_INTEGER = 2**53
@@ -54,8 +55,8 @@ class Column:
             return cls(floats)
         if kinds == {int} and max(map(abs, items)) <= _LARGEST_SAFE_INTEGER:
             return cls(np.array(items, dtype=np.float64))
-        if kinds == {str} and _are_plain(items):
-            return cls.from_spellings(items)
+        if kinds == {str} and (plain := cls.from_plain("\n".join(items), items)) is not None:
+            return plain
         spellings = []
         for index, item in enumerate(items):
             try:
@@ -63,6 +64,27 @@ class Column:
             except InputError as error:
                 raise CellError(name, index, str(error)) from None
         return cls.from_spellings(spellings)
+
+    @classmethod
+    def from_plain(cls, lines: str, texts: Sequence[str]) -> Column | None:
+        """Parse `texts`, which `lines` holds one to a line, in bulk. None unless each is a plain number."""
+        if not lines.isascii() or (content := lines.encode()).translate(None, _PLAIN_LINES):
+            return None
+        breaks = np.flatnonzero(np.frombuffer(content, np.uint8) == ord("\n"))
+        longest = np.diff(breaks, prepend=-1, append=len(content)).max() - 1
+        has_exponent = b"e" in content or b"E" in content
+        if len(breaks) + 1 != len(texts) or not 0 < longest <= _LONGEST_PLAIN:
+            return None
+        if has_exponent and _LONG_EXPONENT.search(content.replace(b"E", b"e")):
+            return None
+        try:
+            # orjson checks the grammar and rounds as float() does, several times faster.
+            doubles = np.array(orjson.loads(b"[" + content.replace(b"\n", b",") + b"]"), dtype=np.float64)
+        except orjson.JSONDecodeError:
+            return None
+        if not has_exponent and longest <= _FAITHFUL_DIGITS:
+            return cls(doubles)
+        return cls(doubles, np.fromiter(texts, dtype=object, count=len(texts)))
 
     @classmethod
     def from_spellings(cls, spellings: Sequence[str]) -> Column:
@@ -163,8 +185,3 @@ def _faithful_doubles(entries: NDArray[Any]) -> Doubles | None:
     ):
         return entries.astype(np.float64, order="C")
     return None
-
-
-def _are_plain(texts: Sequence[str]) -> bool:
-    joined = ",".join(texts) + ","
-    return joined.count(",") == len(texts) and _PLAIN_COLUMN.fullmatch(joined) is not None

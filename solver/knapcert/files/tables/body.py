@@ -132,7 +132,7 @@ class Body:
 
 
 def blanks(cells: Cells) -> Mask:
-    if isinstance(cells, np.ndarray) or all(cells):
+    if not isinstance(cells, list) or all(cells):
         return np.zeros(len(cells), dtype=bool)
     return np.fromiter(map(is_blank, cells), dtype=bool, count=len(cells))
 
@@ -146,7 +146,7 @@ def any_of(masks: Mapping[Field, Mask], fields: list[Field], length: int) -> Mas
 
 
 def _trimmed(cells: Cells) -> tuple[Cells, set[type]]:
-    if isinstance(cells, np.ndarray):
+    if not isinstance(cells, list):
         return cells, set()
     with suppress(TypeError):
         return list(map(str.strip, cells)), {str}

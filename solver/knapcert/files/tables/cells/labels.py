@@ -8,6 +8,7 @@ from decimal import Decimal
 import numpy as np
 
 from knapcert.files.tables.grids.grid import Cells, Percentage
+from knapcert.files.tables.grids.lines import Lines
 from knapcert.support.errors import CellError
 from knapcert.support.text import quoted
 
@@ -19,8 +20,11 @@ def read_labels(cells: Cells) -> list[str]:
     """The text of each cell, with each accent joined to its letter."""
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "iu":
         return list(map(str, cells.tolist()))
-    labels = cells if isinstance(cells, list) and set(map(type, cells)) == {str} else list(map(label_text, cells))
-    joined = "\n".join(labels)
+    if isinstance(cells, Lines):
+        labels, joined = cells.cells, cells.text
+    else:
+        labels = cells if isinstance(cells, list) and set(map(type, cells)) == {str} else list(map(label_text, cells))
+        joined = "\n".join(labels)
     if joined.isascii() or unicodedata.is_normalized("NFC", joined):
         return labels
     return [unicodedata.normalize("NFC", label) for label in labels]

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from knapcert.files.tables.grids.grid import Cells
+from knapcert.files.tables.grids.lines import Lines
 from knapcert.model.column import Column
 from knapcert.model.numbers import EXACT, spell
 from knapcert.model.written import DOLLARS_IN_THOUSANDS, respell
@@ -21,7 +22,6 @@ from knapcert.support.options import option
 from knapcert.support.text import quoted
 
 _MARK_NAMES = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
-_AS_IF_THOUSANDS = re.compile(r"[.．]\d{3}")
 _NEEDS_POINT = re.compile(r"\.(?:\d{4}|\d\d?\b)")
 _MARK_WORDS = {".": "point", ",": "comma"}
 
@@ -43,8 +43,8 @@ def read_numbers(columns: Mapping[str, Cells], *, decimal: str | None, favours_p
         if (mark := _MARK_NAMES.get(str(decimal).lower())) is None:
             raise InputError(f"{option('decimal')}: {quoted(decimal)} is neither '.' nor ','")
         return _read(columns, mark)
-    text = "\n".join(map(joined_text, columns.values()))
-    has_comma = "," in text or "，" in text
+    texts = list(map(joined_text, columns.values()))
+    has_comma = any("," in text or "，" in text for text in texts)
     try:
         by_point = _read(columns, ".")
     except _WrongMarkError as needs_comma:
@@ -52,7 +52,8 @@ def read_numbers(columns: Mapping[str, Cells], *, decimal: str | None, favours_p
             return _read(columns, ",")
         except _WrongMarkError as needs_point:
             raise _conflict(columns, needs_comma, needs_point) from None
-    if not has_comma and (_NEEDS_POINT.search(text) or not _AS_IF_THOUSANDS.search(text)):
+    pointed = [text for text in texts if "." in text or "．" in text]
+    if not has_comma and (not pointed or any(map(_NEEDS_POINT.search, pointed))):
         return by_point
     try:
         by_comma = _read(columns, ",")
@@ -102,6 +103,8 @@ def spellings(cells: Cells, mark: str) -> list[str]:
 def joined_text(cells: Cells) -> str:
     if isinstance(cells, np.ndarray):
         return ""
+    if isinstance(cells, Lines):
+        return cells.text
     try:
         return "\n".join(cells)
     except TypeError:
@@ -113,7 +116,11 @@ def _read(columns: Mapping[str, Cells], mark: str) -> Numbers:
 
 
 def _read_column(name: str, cells: Cells, mark: str) -> Column:
-    # Most columns hold plain decimals, which the model validates with one match.
+    # Most columns hold plain decimals, which the model parses in bulk.
+    if isinstance(cells, Lines) and (mark == "." or "." not in cells.text):
+        lines = cells.text if mark == "." else cells.text.replace(",", ".")
+        if (column := Column.from_plain(lines, Lines(lines, len(cells)))) is not None:
+            return column
     with suppress(CellError):
         if mark == "." or isinstance(cells, np.ndarray):
             return Column.parse(name, cells)

@@ -47,7 +47,7 @@ def check_amounts(body: Body, *, as_shares: bool) -> None:
             continue
         column = _stem(body, field)
         advice = f"If it is a share of {quoted(body.header(nominal))}, give {option('deviation_share', column)}"
-        advice = advice if is_own else "Give the constraint a deviation_share instead"
+        advice = advice if is_own else "If it is a share, give it as the constraint's deviation_share"
         if (index := _first_percentage(body, field)) is not None:
             reason = "is a percentage, but a deviation is an amount, in the unit of the number that deviates"
             raise CellError(field.key, index, f"{quoted(label_text(body.cells[field][index]))} {reason}. {advice}")

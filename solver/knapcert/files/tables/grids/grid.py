@@ -7,11 +7,12 @@ from typing import Any
 from numpy.typing import NDArray
 
 from knapcert.files.tables.grids.layout import Field
+from knapcert.files.tables.grids.lines import Lines
 from knapcert.model.column import Indices
 from knapcert.support.errors import InputError
 
-# A list, in which "" is an empty cell, or an array of numbers with no gaps.
-Cells = list[Any] | NDArray[Any]
+# A list, in which "" is an empty cell; or, with no gaps, an array of numbers or the lines of a text.
+Cells = list[Any] | NDArray[Any] | Lines
 
 MAX_ROWS = 10_000_000
 MAX_CELLS = 50_000_000

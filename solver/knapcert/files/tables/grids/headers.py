@@ -94,7 +94,7 @@ class Headers:
             # One of our own names is for the caller to settle.
             if name not in present and key not in map(header_key, self.layout.names):
                 asker = self.layout.asked_by.get(name[1:])
-                raise missing_further_column(source, name[1:], headers, f" (for {asker})" if asker else "")
+                raise missing_further_column(source, name[1:], headers, f", which {asker} names" if asker else "")
         if self.layout.renamable:
             refuse_lookalikes(source, self._absent_but_vital(present), unused, self.layout)
         return places

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from knapcert.files.tables.grids.grid import Cells
+from knapcert.files.tables.grids.lines import Lines
 from knapcert.model.column import Indices
 
 Bytes = NDArray[np.uint8]
@@ -14,11 +16,12 @@ Bytes = NDArray[np.uint8]
 _QUOTE, _LINE_FEED = b'"\n'
 # Small enough that the arrays of one block stay in the processor's cache.
 _BLOCK = 2**19
+_MOST_MASKED = 8
 
 
 class Split(NamedTuple):
     row_count: int
-    column: Callable[[int], list[str]]
+    column: Callable[[int], Cells]
 
 
 def split_regular(text: str, delimiter: str, width: int) -> Split | None:
@@ -38,11 +41,21 @@ def split_regular(text: str, delimiter: str, width: int) -> Split | None:
         blocks.append(block)
         start = end
     columns = [b"".join(parts) for parts in zip(*blocks, strict=True)]
-    return Split(columns[0].count(0), lambda place: columns[place][:-1].decode().split("\0"))
+    count = columns[0].count(b"\n")
+    return Split(count, lambda place: _cells(columns[place], count))
+
+
+def _cells(content: bytes, count: int) -> Cells:
+    column = np.frombuffer(content, np.uint8)
+    ends = np.flatnonzero(column == _LINE_FEED)
+    edges = np.concatenate((column[:1], column[ends - 1], column[ends[:-1] + 1]))
+    text = str(memoryview(content)[:-1], "utf-8")
+    # Only a visible ASCII sign at both ends of each cell shows that there is nothing to trim.
+    return Lines(text, count) if edges.min() > ord(" ") and edges.max() < 128 else text.split("\n")
 
 
 def _split_block(block: Bytes, delimiter: int, width: int) -> list[bytes] | None:
-    """The cells of each column, each followed by a NUL, which decoded text never holds."""
+    """The cells of each column, one to a line."""
     ends = np.flatnonzero((block == delimiter) | (block == _LINE_FEED))
     quotes = np.flatnonzero(block == _QUOTE)
     if len(quotes):
@@ -56,10 +69,12 @@ def _split_block(block: Bytes, delimiter: int, width: int) -> list[bytes] | None
     if lengths.max() > csv.field_size_limit():
         return None
     marked = block.copy()
-    marked[ends] = 0
-    # A stable sort by column keeps each column's bytes in order. On small integers it takes linear time.
+    marked[ends] = _LINE_FEED
     places = np.tile(np.arange(width, dtype=np.min_scalar_type(width)), len(line_ends)).repeat(lengths)
     places[quotes] = width
+    if width <= _MOST_MASKED:
+        return [marked[places == place].tobytes() for place in range(width)]
+    # A stable sort by column keeps each column's bytes in order. On small integers it takes linear time.
     by_column = marked[np.argsort(places, kind="stable")].tobytes()
     stops = np.bincount(places, minlength=width).cumsum().tolist()[:width]
     return [by_column[start:stop] for start, stop in zip([0, *stops], stops, strict=False)]

@@ -87,7 +87,8 @@ def _repeats_header(body: Body) -> Mask:
     probe = (body.figures or body.fields)[0]
     cells, header = body.cells[probe], body.header(probe)
     repeats = np.zeros(len(body), dtype=bool)
-    if header[-2:].lower() in joined_text(cells).lower():
+    text = joined_text(cells)
+    if any(letter in text for letter in (header[:1].lower(), header[:1].upper())) and header.lower() in text.lower():
         for row, cell in enumerate(cells):
             if isinstance(cell, str) and cell.lstrip("\ufeff").lower() == header.lower():
                 repeats[row] = all(

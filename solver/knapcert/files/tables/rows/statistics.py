@@ -38,6 +38,19 @@ def is_statistic(rows: Doubles, own: Doubles, *, rounded: bool) -> bool:
     )
 
 
+def is_mean(rows: Doubles) -> bool:
+    """Whether the last of `rows` is the mean of three or more others, which are not all the same."""
+    above, own = rows[:-1], rows[-1]
+    if len(above) < 3 or not np.allclose(above.mean(axis=0), own, rtol=1e-4, atol=0):
+        return False
+    return bool((above != own).any())
+
+
+def towers(rows: Doubles) -> bool:
+    """Whether the last of `rows` outdoes three or more others in several columns."""
+    return len(rows) > 3 and np.count_nonzero(np.abs(rows[-1]) > np.abs(rows[:-1]).max(axis=0)) > 1
+
+
 def _agree(figures: Doubles, own: Doubles, slack: Doubles) -> bool:
     return bool(((np.abs(figures - own) <= slack) | (own == 0)).all())
 

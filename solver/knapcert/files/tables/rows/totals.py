@@ -23,13 +23,14 @@ ROUNDED = 0.002
 _STALE = 0.1
 
 
-def find_totals(labels: Sequence[list[str]], numbers: Mapping[Field, Column], incomplete: Mask) -> list[int]:
+def find_totals(
+    labels: Sequence[list[str]], mentions: Mapping[int, str], numbers: Mapping[Field, Column], incomplete: Mask
+) -> list[int]:
     """The rows to leave out. Raises `CellError` for a row that may or may not be a total.
 
-    `labels` starts with the column that names the group. `incomplete` marks the rows with an empty cell, where a
-    number reads 0.
+    `labels` starts with the column that names the group. `mentions` is what `find_mentions` gives. `incomplete` marks
+    the rows with an empty cell, where a number reads 0.
     """
-    mentions = find_mentions(labels, incomplete)
     totals = []
     if mentions:
         with np.errstate(all="ignore"):
