@@ -60,7 +60,8 @@ def test_it_agrees_with_every_valid_file_and_changes_no_verdict():
         assert replace(verdict, lp_status=None, lp_message=None) == knapcheck.verify(path)
         assert (verdict.lp_status is None) == (verdict.status == "unreadable")
         if verdict:
-            assert verdict.lp_status == ("no_opinion" if verdict.kind == "infeasible" else "agrees")
+            has_no_lp = verdict.kind == "infeasible" or "tree" in path.name
+            assert verdict.lp_status == ("no_opinion" if has_no_lp else "agrees")
 
 
 def test_it_exposes_a_fault_in_the_exact_sweep(monkeypatch):
