@@ -42,6 +42,14 @@ def test_numbers_share_one_mark(folder, text, read):
     assert capacities(folder, text) == read
 
 
+def test_a_rules_limits_share_the_mark_and_its_labels_do_not(folder):
+    (folder / "jobs.csv").write_text(
+        'table;gamma;subject_to\na;0,5;"1.250 <= hours <= 2.500; a=1.250 requires b=1.250"'
+    )
+    band, link = read_manifest(str(folder / "jobs.csv"))[0].reading["constraints"]
+    assert (band.at_least, band.at_most, link.one_of) == (1250, 2500, ["b=1.250"])
+
+
 def test_a_workbooks_number_cell_has_no_mark(folder):
     with xlsxwriter.Workbook(folder / "jobs.xlsx") as book:
         sheet = book.add_worksheet()

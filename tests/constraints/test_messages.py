@@ -130,6 +130,11 @@ def test_a_doubt_is_a_warning(export, arguments, table, phrase):
     export(*arguments, "--strict", table=table).refused(phrase)
 
 
+def test_a_file_in_a_doubtful_code_page_is_refused(export, tmp_path):
+    (tmp_path / "rules.toml").write_bytes("[[constraint]]\nname = 'Дузи'\nat_most = 1".encode("cp1251"))
+    export("--constraints", tmp_path / "rules.toml").refused("row 2", "Save the file as UTF-8")
+
+
 def test_a_label_without_a_limit_is_a_warning_until_where_leaves_it_out(export):
     toml = "[[constraint]]\nper = 'tier'\nat_most = { T01 = 1 }\n"
     assert "no limit for 'T02'" in export(toml=toml).json["warnings"][0]

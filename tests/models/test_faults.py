@@ -18,6 +18,7 @@ INSTANCES = {
     "pairs with a solution": "3 8\n10 5\n7 4\n8 3\n1 0 1\n",
     "jooken": "3\n0 10 5\n1 7 4\n2 8 3\n8\n",
     "pisinger": "made_up_1\nn 3\nc 8\nz 18\ntime 0.00\n1,10,5,1\n2,7,4,0\n3,8,3,1\n-----\n",
+    "pisinger from a spreadsheet": '"a",,,\n"n 3",,,\n"c 8",,,\n"1","10","5","1"\n2,7,4,0\n3,8,3,1\n',
     "mknap": MKNAP,
     "counted mknap": f"1\n{MKNAP}",
     "mknap2": "2 3\n10 7 8\n8 7\n5 4 3\n1 6 2\n18\n",

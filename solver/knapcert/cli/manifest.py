@@ -1,7 +1,6 @@
 """The manifest of a batch. Its columns are the fields of the option groups, so they follow the command line."""
 
 import difflib
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from pathlib import Path, PurePath
@@ -10,7 +9,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 from knapcert.batch.jobs import Job
 from knapcert.batch.names import file_stems, on_disk
 from knapcert.cli.inputs import problem_arguments, search_arguments
-from knapcert.cli.manifest_numbers import Marks
+from knapcert.cli.manifest_numbers import ENTRY, Marks
 from knapcert.cli.options.model import ModelOptions
 from knapcert.cli.options.prices import PriceOptions
 from knapcert.cli.options.reader import ReaderOptions
@@ -27,8 +26,6 @@ _COLUMNS = (*_TYPES, "table", "name", "note")
 # The columns that name a file, by the argument of `read_problem` that takes it.
 _FILES = {"source": "table", "deviations": "deviations"}
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
-# One entry of a cell that lists several. A semicolon or a line end parts them, except in double quotes.
-_ENTRY = re.compile(r'(?:"[^"]*"|[^;\n])+')
 # Every cell is read as text, so that a bad number costs its own job alone.
 _LAYOUT = Layout(labels=_COLUMNS, required=("table",), may_be_blank=_COLUMNS, renamable=False)
 
@@ -38,7 +35,8 @@ def read_manifest(path: str, *, strict: bool = False) -> list[Job]:
     records = read_records(path, _LAYOUT)
     for header in records.others:
         guesses = difflib.get_close_matches(header.lower(), _COLUMNS, n=1)
-        advice = f"Did you mean '{guesses[0]}'?" if guesses else f"The columns are: {', '.join(sorted(_COLUMNS))}"
+        listed = f"Call a column of your own text 'note'. The others are: {', '.join(sorted(_COLUMNS))}"
+        advice = f"Did you mean '{guesses[0]}'?" if guesses else listed
         raise InputError(f"{records.name}: the column {quoted(header)} is no option of a job. {advice}")
     manifest = _Manifest(records, Marks.of(records), Path(path).parent, strict)
     return [manifest.job(index, name) for index, name in enumerate(_names(records))]
@@ -105,5 +103,5 @@ def _option(column: str, text: str, index: int) -> object:
             raise CellError(column, index, f"{quoted(text)} is none of {', '.join(choices)}")
         return choices[text.lower()]
     if kind == list[str] | None:
-        return [entry.strip() for entry in _ENTRY.findall(text) if entry.strip()]
+        return [entry.strip() for entry in ENTRY.findall(text) if entry.strip()]
     return text

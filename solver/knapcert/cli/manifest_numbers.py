@@ -10,8 +10,11 @@ from knapcert.support.doubts import warn
 from knapcert.support.text import quoted
 
 _NUMBERS = ("capacity", "gamma", "target_ratio", "band", "gap", "time_limit", "deviation_share")
-# The limit that ends a constraint's text.
-_LIMIT = re.compile(r"(?<=[=≤≥])[^=≤≥;\n]*?(?=\s+deviation\s|[;\n]|\Z)")
+# One entry of a cell that lists several. A semicolon or a line end parts them, except in double quotes.
+ENTRY = re.compile(r'(?:"[^"]*"|[^;\n])+')
+# The limit that ends a constraint's text, or that starts a band. A link ends in a label, which is no number.
+_LIMIT = re.compile(r"(?<=[=≤≥])[^=≤≥]*?(?=\s+deviation\s|\Z)|\A[^=≤≥<>]*(?=[≤≥<>])", re.IGNORECASE)
+_LINK = re.compile(r"\s(?:requires|excludes)\s", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -24,14 +27,21 @@ class Marks:
     @classmethod
     def of(cls, records: Records) -> "Marks":
         texts = [cell for column in _NUMBERS for cell in _texts(records, column)]
-        texts += [limit for cell in _texts(records, "subject_to") for limit in _LIMIT.findall(cell)]
-        return cls(shown_mark(texts), records.favours_point and not any("," in text for text in texts))
+        entries = [entry for cell in _texts(records, "subject_to") for entry in ENTRY.findall(cell)]
+        texts += [limit for entry in entries if not _LINK.search(entry) for limit in _LIMIT.findall(entry)]
+        return cls(
+            shown_mark(texts),
+            records.favours_point and not any(respell(text.strip(), ",") and "," in text for text in texts),
+        )
 
     def settled(self, column: str, text: str) -> str:
         """The text of a cell, with each number that reads both ways spelled so that it does not."""
         if column == "subject_to":
-            return _LIMIT.sub(lambda match: self._settled(match[0]), text)
+            return ";".join(map(self._settled_rule, ENTRY.findall(text)))
         return self._settled(text) if column in _NUMBERS else text
+
+    def _settled_rule(self, text: str) -> str:
+        return text if _LINK.search(text) else _LIMIT.sub(lambda match: self._settled(match[0]), text)
 
     def _settled(self, text: str) -> str:
         point, comma = respell(text.strip(), "."), respell(text.strip(), ",")

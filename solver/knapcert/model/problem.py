@@ -27,6 +27,7 @@ from knapcert.model.settings import Settings, Uncertain, check_deviations_apply
 from knapcert.model.shapes import row_numbers
 from knapcert.model.sums import Budget, Limit, Objective
 from knapcert.model.table import Table
+from knapcert.support.doubts import warn
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
 from knapcert.support.text import quoted
@@ -266,7 +267,12 @@ class Problem:
 
     def with_gamma(self, gamma: Number) -> Problem:
         """The same problem under another Γ. Each further constraint keeps its own."""
-        return self._with(gamma=exact_gamma(gamma, "gamma"))
+        amount = exact_gamma(gamma, "gamma")
+        if amount and self.budget is None and self.uncertain == "weight":
+            raise InputError("gamma protects the capacity or an uncertain value, and this problem has neither")
+        if amount and self.origin is not None and self.origin.unprotected:
+            warn(self.origin.unprotected)
+        return self._with(gamma=amount)
 
     def with_capacity(self, capacity: Number) -> Problem:
         """The same problem under another capacity."""

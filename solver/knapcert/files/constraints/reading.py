@@ -24,7 +24,7 @@ _OPTIONS = ("force", "forbid", "picks", "copies")
 
 def read_rules(source: Source | Loaded) -> list[Rule]:
     loaded = load(source)
-    document = _document(decode(loaded, None), loaded.name)
+    document = _document(_text(loaded), loaded.name)
     for key in document:
         if key not in (*_TABLES, *_OPTIONS):
             is_misplaced = key in vars(Constraint)["__dataclass_fields__"]
@@ -35,6 +35,14 @@ def read_rules(source: Source | Loaded) -> list[Rule]:
     if not rules:
         raise InputError(f"{loaded.name}: the file holds no constraint; each starts with a line [[constraint]]")
     return rules
+
+
+def _text(loaded: Loaded) -> str:
+    try:
+        return decode(loaded, None)
+    except InputError as error:
+        # The advice that follows the cause is about the encoding of a table, which does not apply here.
+        raise InputError(f"{str(error).rsplit('. ', 1)[0]}. Save the file as UTF-8, as TOML requires") from None
 
 
 def _document(text: str, name: str) -> dict[str, Any]:

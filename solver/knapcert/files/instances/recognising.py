@@ -43,12 +43,12 @@ _MKNAP2 = Format("the OR-Library's mknap2 format", layouts.mknap2)
 def holds_instances(content: bytes) -> bool:
     """A quick look at the first bytes. A table, which has a header, never passes."""
     # Without its NULs and its mark, any Unicode encoding shows these formats as ASCII.
-    head = _with_plain_line_ends(content[:_HEAD_BYTES].replace(b"\0", b"").decode("ascii", "ignore"))
+    head = _plain(content[:_HEAD_BYTES].replace(b"\0", b"").decode("ascii", "ignore"))
     return bool(_OPENS_WITH_NUMBERS.match(head) or _PISINGER_BLOCK.match(head.lstrip()) or _MKNAP2_BLOCK.search(head))
 
 
 def list_instances(text: str) -> list[Listed]:
-    text = _with_plain_line_ends(text)
+    text = _plain(text)
     if _PISINGER_BLOCK.match(text.lstrip()):
         return _named_blocks(text.replace(",", " ").replace(";", " "), _PISINGER_BLOCK, _PISINGER)
     if _MKNAP2_BLOCK.search(text):
@@ -62,8 +62,9 @@ def _constant(instance: Instance) -> Callable[[], Instance]:
     return lambda: instance
 
 
-def _with_plain_line_ends(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+def _plain(text: str) -> str:
+    """With one kind of line end, and without the quotes that a spreadsheet may have put around cells."""
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace('"', "")
 
 
 def _lines(text: str, *, first: int) -> list[Line]:
