@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 import knapcert
 from knapcert.family.normal_form import normal_form
 from knapcert.family.reals import below, rational
-from knapcert.family.widths import BROAD, HALF, NARROW, UNBOUNDED, Width
+from knapcert.family.widths import BROAD, HALF, NARROW, UNBOUNDED, WORD, Width
 from knapcert.kernels import envelopes, relaxation, states
+from knapcert.kernels.switching import forced
 from tests.solver.checked import assert_verified
 
 
@@ -22,23 +23,25 @@ def arrays():
 
 def test_ordinary_input_runs_on_the_compiled_kernels(monkeypatch):
     def compiled_only(width, kernel):
-        assert width is NARROW
+        assert width in (WORD, HALF)
         return kernel
 
     monkeypatch.setattr(Width, "run", compiled_only)
     for family in ("dense_frontier", "many_breakpoints", "pricing"):
-        result = knapcert.solve(knapcert.generate(family, groups=100, seed=1))
+        with forced("compiled"):
+            result = knapcert.solve(knapcert.generate(family, groups=100, seed=1))
         assert result.status == "optimal"
         assert (result.work.slow_path, result.work.exact_sweeps) == (False, 0)
         assert result.work.core_steps > 0
-    assert all(kernel.nopython_signatures for kernel in (envelopes.best_scores, relaxation.relax, states.advance))
+    kernels = (envelopes.best_scores, relaxation.relax, states.advance)
+    assert all(kernel.compiled.nopython_signatures for kernel in kernels)
 
 
 @pytest.mark.parametrize("uncertain", ["weight", "value"])
 @pytest.mark.parametrize(
     ("scale", "width"),
-    [(10**20 + 1, NARROW), (10**50 + 1, BROAD), (10**400 + 1, UNBOUNDED), (Fraction(7, 3**700), NARROW)],
-    ids=["narrow", "broad", "unbounded", "tiny"],
+    [(10**9 + 1, WORD), (10**20 + 1, HALF), (10**50 + 1, BROAD), (10**400 + 1, UNBOUNDED), (Fraction(7, 3**700), WORD)],
+    ids=["word", "half", "broad", "unbounded", "tiny"],
 )
 def test_every_width_gives_the_same_answers(scale, width, uncertain):
     plain = knapcert.Problem.from_arrays(*arrays(), capacity=150_000, gamma=2.5, uncertain=uncertain)
@@ -53,14 +56,14 @@ def test_every_width_gives_the_same_answers(scale, width, uncertain):
     assert_verified(bound)
 
 
-@pytest.mark.parametrize("bits", [100, 118, 119, 120, 121, 127, 200, 226, 227, 228, 229])
+@pytest.mark.parametrize("bits", [50, 51, 63, 114, 115, 127, 200, 221, 222, 223, 229])
 def test_values_at_the_edges_of_a_width(bits):
     value, weight, deviation = arrays()
     plain = knapcert.Problem.from_arrays(value, weight, deviation, capacity=150_000, gamma=2)
     offset = 2**bits - 10**4
     shifted = knapcert.Problem.from_arrays(value - offset, weight, deviation, capacity=150_000, gamma=2)
     scaled = normal_form(shifted, ignore_deviations=False).scaled
-    assert (scaled.state_width is HALF) == (bits < 120)
+    assert scaled.width is (WORD if bits <= 50 else HALF if bits <= 114 else NARROW if bits <= 221 else BROAD)
     result = knapcert.solve(shifted)
     assert result.value == knapcert.solve(plain).value - 40 * offset
     assert_verified(result)

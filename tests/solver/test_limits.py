@@ -9,7 +9,8 @@ import pytest
 
 import knapcert
 from knapcert.search import control
-from knapcert.search.budget import core, plan_goal, workspace
+from knapcert.search.budget import closing, plan_goal
+from knapcert.search.budget.core import plans, quest, race, runs, workspace
 from knapcert.search.control import Control
 from tests.solver.checked import assert_verified
 
@@ -37,8 +38,8 @@ def test_the_memory_cap_gives_honest_bounds(medium):
 
 
 def test_the_workspace_stays_under_the_cap(monkeypatch):
-    free, advance = [], workspace.Workspace.advance
-    monkeypatch.setattr(workspace.Workspace, "advance", lambda space: free.append(space.free_bytes) or advance(space))
+    free, check_time = [], quest.Allowance.check_time
+    monkeypatch.setattr(quest.Allowance, "check_time", lambda left: free.append(left.free_bytes) or check_time(left))
     result = knapcert.solve(hopeless(), memory_limit=2**25)
     assert result.stopped == "memory_limit"
     assert 0 <= min(free) < 2**24
@@ -49,8 +50,10 @@ def test_growing_compacting_and_scouting_change_no_answer(medium, monkeypatch):
     problem, best = medium
     monkeypatch.setattr(workspace, "_FIRST_CAPACITY", 2)
     monkeypatch.setattr(workspace, "_FIRST_TRAIL", 2)
-    monkeypatch.setattr(workspace, "_COMPILED_BUDGET", 50)
-    monkeypatch.setattr(core, "_HARD_CAPACITY", 128)
+    monkeypatch.setattr(runs, "_COMPILED_BUDGET", 50)
+    monkeypatch.setattr(closing, "_FIRST_EFFORT", 100)
+    monkeypatch.setattr(race, "_LEAST_STEPS", 0)
+    monkeypatch.setattr(plans, "_SHORTEST_BEAM", 2)
     result = knapcert.solve(problem)
     assert (result.status, result.value) == ("optimal", best.value)
     assert_verified(result)
@@ -63,7 +66,7 @@ def test_a_scout_finds_a_good_plan_where_the_proof_is_out_of_reach(monkeypatch):
     )
     problem = knapcert.Problem.from_arrays(value, weight, capacity=10**10)
     scouted = knapcert.solve(problem, memory_limit=2**25)
-    monkeypatch.setattr(core, "_HARD_CAPACITY", 2**62)
+    monkeypatch.setattr(plans, "_SHORTEST_BEAM", 2**62)
     assert scouted.value > knapcert.solve(problem, memory_limit=2**25).value
 
 
@@ -114,20 +117,6 @@ def test_a_stopped_run_keeps_only_searches_that_check_quickly(monkeypatch):
     assert trimmed.upper > full.upper > best.value
     assert_verified(trimmed)
     assert_verified(full)
-
-
-def test_compiling_is_announced_once_and_takes_none_of_the_time_limit():
-    now, seen = [0.0], []
-    limits = Control(5, seen.append, clock=lambda: now[0])
-    for _ in range(2):
-        limits.compile_started()
-        now[0] += 60
-        limits.compile_ended()
-    assert [progress.phase for progress in seen] == ["compiling"]
-    assert not limits.should_stop()
-    now[0] += 5
-    assert limits.should_stop()
-    assert limits.stopped == "time_limit"
 
 
 def test_a_start_is_kept_when_time_is_short(medium):

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from knapcert.family.knapsack import Knapsack
 from knapcert.family.normal_form import NormalForm
 from knapcert.family.reals import Enclosures, ThresholdLp, largest_loads
 from knapcert.family.widths import UNBOUNDED, width_for
@@ -25,6 +26,7 @@ class IntegerFamily:
         self._uncertain_value = form.variant.uncertain_value
         self._deviation_scale = self.gain.scale if self._uncertain_value else self.load.scale
         self.used_slow_path = self.width is UNBOUNDED
+        self._latest: tuple[int, Knapsack] | None = None
 
     @property
     def worth_unit(self) -> Fraction:
@@ -104,36 +106,36 @@ class IntegerFamily:
         deviation = None if self._uncertain_value else options.deviation
         return Fraction(largest_loads(options.starts, options.weight, deviation), self.load.scale)
 
-    def menus(self, rank: int) -> Menus:
-        options, shifted = self.options, self.width.empty(len(self.options.rank))
-        self.width.run(relaxation.add_hinges)(options, rank, not self._uncertain_value, shifted)
-        gain, load = (shifted, options.weight) if self._uncertain_value else (options.value, shifted)
+    def knapsack(self, rank: int) -> Knapsack:
+        """The latest is kept, since a threshold's LP is often followed by its search."""
+        if self._latest is None or self._latest[0] != rank:
+            self._latest = rank, Knapsack(self.width, self._menus(rank), self.scaled_room(rank), self.gain, self.load)
+        return self._latest[1]
+
+    def _menus(self, rank: int) -> Menus:
+        options = self.options
+        gain, load = options.value, options.weight
+        if rank < self._form.threshold_count - 1:
+            shifted = self.width.empty(len(options.rank))
+            self.width.run(relaxation.add_hinges)(options, rank, not self._uncertain_value, shifted)
+            gain, load = (shifted, load) if self._uncertain_value else (gain, shifted)
         return Menus(options.starts[:-1], options.starts[1:], gain, load)
 
-    def relax(self, rank: int, menus: Menus) -> tuple[Ranks, int, int]:
-        """The picks, split group and split option of the LP's optimum."""
-        picks = np.empty(self._form.group_count, np.uint32)
-        split_group, split = self.width.run(relaxation.relax)(menus, self.width.pack([self.scaled_room(rank)]), picks)
-        return picks, split_group, split
-
-    def step(self, menus: Menus, old: int, new: int) -> tuple[int, int]:
-        """The extra gain and extra load of picking the option `new` in place of `old`."""
-        item = self.width.item
-        return item(menus.gain, new) - item(menus.gain, old), item(menus.load, new) - item(menus.load, old)
-
-    def multiplier(self, extra_gain: int, extra_load: int) -> Fraction:
-        return Fraction(extra_gain * self.load.scale, extra_load * self.gain.scale)
+    def multiplier(self, rate: Fraction) -> Fraction:
+        """A rate of scaled gain for scaled load, in the problem's own units."""
+        return Fraction(rate.numerator * self.load.scale, rate.denominator * self.gain.scale)
 
     def solve_lp(self, rank: int) -> ThresholdLp:
         """The exact optimum of a feasible threshold's LP."""
-        menus = self.menus(rank)
-        picks, split_group, split = self.relax(rank, menus)
-        result, spare = self._result_and_spare(picks, rank)
-        if split_group == relaxation.NO_SPLIT:
-            return ThresholdLp(rank, Fraction(0), result, picks)
-        extra_gain, extra_load = self.step(menus, picks.item(split_group), split)
-        multiplier, share = self.multiplier(extra_gain, extra_load), spare * self.load.scale / extra_load
-        return ThresholdLp(rank, multiplier, result + multiplier * spare, picks, split_group, split, share)
+        point = self.knapsack(rank).relaxed
+        result, spare = self._result_and_spare(point.gain, point.load, rank)
+        if point.split_group == relaxation.NO_SPLIT:
+            return ThresholdLp(rank, Fraction(0), result, point.picks)
+        # The knapsack's room is rounded down to a whole step, and the LP's is not.
+        _, extra_load = self.knapsack(rank).step(point.picks.item(point.split_group), point.split)
+        multiplier, share = self.multiplier(point.rate), spare * self.load.scale / extra_load
+        lower = result + multiplier * spare
+        return ThresholdLp(rank, multiplier, lower, point.picks, point.split_group, point.split, share)
 
     def totals(self, picks: Ranks, rank: int) -> tuple[int, int]:
         """The total gain and total load of `picks`."""
@@ -145,13 +147,15 @@ class IntegerFamily:
     def own_rank(self, picks: Ranks) -> int:
         """The threshold at which the protection of `picks` is attained (lemma A)."""
         place = len(picks) - 1 - math.floor(self._gamma)
-        return int(np.partition(self.options.rank[picks], place)[place]) if place >= 0 else 0
+        if place < 0 or self._form.threshold_count == 1:
+            return 0
+        return int(np.partition(self.options.rank[picks], place)[place])
 
     def worth(self, picks: Ranks) -> Fraction | None:
         """The worst-case value of `picks`, or None if they are infeasible."""
-        result, spare = self._result_and_spare(picks, self.own_rank(picks))
+        rank = self.own_rank(picks)
+        result, spare = self._result_and_spare(*self.totals(picks, rank), rank)
         return result if spare >= 0 else None
 
-    def _result_and_spare(self, picks: Ranks, rank: int) -> tuple[Fraction, Fraction]:
-        gain, load = self.totals(picks, rank)
+    def _result_and_spare(self, gain: int, load: int, rank: int) -> tuple[Fraction, Fraction]:
         return Fraction(gain, self.gain.scale) - self.charge(rank), self.room(rank) - Fraction(load, self.load.scale)

@@ -51,7 +51,6 @@ class NormalForm:
         self.starts = np.empty(self.group_count + 1, np.uint32)
         self.rank, self.rows = np.empty(count, np.uint32), np.empty(count, np.int32)
         layout.arrange(table.starts, row_rank, self.starts, self.rank, self.rows)
-        self.rounded = self._round()
 
     @cached_property
     def scaled(self) -> ScaledOptions:
@@ -62,6 +61,8 @@ class NormalForm:
     def sole_owners(self) -> Indices:
         """For each rank above 0, the only option with that deviation; -1 where there are several."""
         owners = np.full(self.threshold_count, -1)
+        if self.threshold_count == 1:
+            return owners
         owners[self.rank] = np.arange(len(self.rank))
         owners[np.bincount(self.rank, minlength=self.threshold_count) > 1] = -1
         owners[0] = -1
@@ -76,9 +77,14 @@ class NormalForm:
         return np.where(rows == layout.NO_ROW, self._row_starts[1:], rows) - self._row_starts[:-1]
 
     def place(self, option: int) -> list[int]:
-        """An option as a certificate names it: its group and its position."""
-        group, row = self.group_of(option), self.rows[option]
-        return [group, int((self._row_starts[group + 1] if row == layout.NO_ROW else row) - self._row_starts[group])]
+        pair: list[int] = self.places(np.array([option], np.uint32))[0].tolist()
+        return pair
+
+    def places(self, options: Ranks) -> Indices:
+        """Each of `options` as a certificate names it: a row of its group and its position."""
+        groups, rows = self.starts.searchsorted(options, side="right") - 1, self.rows[options]
+        positions = np.where(rows == layout.NO_ROW, self._row_starts[groups + 1], rows) - self._row_starts[groups]
+        return np.stack([groups, positions], axis=1)
 
     def picks(self, positions: Indices) -> Ranks:
         """The inverse of `positions`."""
@@ -86,7 +92,8 @@ class NormalForm:
         rows[rows == self._row_starts[1:]] = layout.NO_ROW
         return np.flatnonzero(self.rows == np.repeat(rows, np.diff(self.starts))).astype(np.uint32)
 
-    def _round(self) -> RoundedOptions | None:
+    @cached_property
+    def rounded(self) -> RoundedOptions | None:
         """None if a number is outside the safe range of doubles."""
         value, weight, deviation = np.empty((3, len(self.rows)))
         sizes = []

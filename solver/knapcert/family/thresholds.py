@@ -11,6 +11,7 @@ from knapcert.family.floats import FloatFamily, LpKernel, rounded_multiplier
 from knapcert.family.integers import IntegerFamily
 from knapcert.family.normal_form import normal_form
 from knapcert.family.reals import Enclosures, Real, ThresholdLp, rational
+from knapcert.family.widths import UNBOUNDED
 from knapcert.kernels.relaxation import relax
 from knapcert.model.column import Indices
 from knapcert.model.problem import Problem
@@ -23,11 +24,18 @@ class Family:
         self.problem = problem
         self.form = normal_form(problem, ignore_deviations=integer_claim and not problem.gamma)
         self.capacity = -problem.capacity if problem.at_least else problem.capacity
-        self.floats = FloatFamily.of(self.form, self.capacity, problem.gamma)
+        # With one threshold there is nothing for doubles to sift, and its exact LP is needed in any case.
+        self.is_one_knapsack = (
+            integer_claim and self.form.threshold_count == 1 and self.form.scaled.width is not UNBOUNDED
+        )
         # Keyed by the fields of `Work`.
         self.counts: Counter[str] = Counter()
         self.feasible = self._feasibility_mask()
         self.feasible_ranks = self.feasible.nonzero()[0]
+
+    @cached_property
+    def floats(self) -> FloatFamily | None:
+        return FloatFamily.of(self.form, self.capacity, self.problem.gamma)
 
     @cached_property
     def integers(self) -> IntegerFamily:
@@ -72,6 +80,8 @@ class Family:
         return (-upper, -lower) if self.problem.minimize else (lower, upper)
 
     def _feasibility_mask(self) -> NDArray[np.bool_]:
+        if self.is_one_knapsack:
+            return np.array([self.integers.knapsack(0).relaxed.fits])
         if self.floats is None:
             mask, in_doubt = np.zeros(self.form.threshold_count, np.bool_), np.arange(self.form.threshold_count)
         else:

@@ -22,7 +22,6 @@ from knapcert.kernels.switching import Switch, off_the_clock, switch_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-JIT_ENABLED = True
 # What a call is taken to cost for each entry of its first argument, so that large work never starts uncompiled.
 _STEPS_PER_ENTRY = 3
 _FIRST_SLICE_STEPS = 100_000

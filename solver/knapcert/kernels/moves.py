@@ -1,6 +1,7 @@
-"""Steps 2 and 3 of the core search (rule 5 of the specification): bases, moves and their rates. Integers only.
+"""Steps 2 and 3 of the core search (rule 5 of the specification): bases, moves and what waits. Integers only.
 
 `prices` holds the multiplier's denominator and numerator, so a score is `prices[0] * gain - prices[1] * load`.
+Reduced costs and the gap are such products, and may have a wider type than gains and loads.
 """
 
 from typing import Any, NamedTuple
@@ -8,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from knapcert.kernels.arithmetic import Numbers, Ranks, numbers, rough_ratio
+from knapcert.kernels.arithmetic import Numbers, Ranks, larger, numbers, rough_ratio, unsigned
 from knapcert.kernels.compiling import helper, kernel
 from knapcert.kernels.relaxation import Menus
-from knapcert.model.column import Doubles
+from knapcert.model.column import Doubles, Indices
 
 # Two made-up moves stand first. They are the best rates where there is no real move: 0 upwards, infinite downwards.
 NO_UP, NO_DOWN, FIRST_MOVE = 0, 1, 2
@@ -31,17 +32,28 @@ class Moves(NamedTuple):
     reduced_cost: Numbers
 
 
-class Core(NamedTuple):
-    """The groups that have moves. Entry `c` owns the moves `begin[c]` to `end[c] - 1`."""
+class Movers(NamedTuple):
+    """The groups that have moves. Mover `m` owns the moves `starts[m]` to `starts[m + 1] - 1`."""
 
     group: Ranks
-    begin: Ranks
-    end: Ranks
-    # The move of best rate in each direction, and how far that rate is from the multiplier.
-    up: Ranks
-    down: Ranks
+    starts: Ranks
+    # How far its best rate in each direction is from the multiplier.
     up_distance: Doubles
     down_distance: Doubles
+
+
+class Turns(NamedTuple):
+    """The next movers to take a turn, each with what is still waiting after it."""
+
+    mover: Indices
+    # The moves of best rate in each direction.
+    up: Ranks
+    down: Ranks
+    # The most that one move of each waiting group can add to the gain, and to the spare room.
+    lift: Numbers
+    relief: Numbers
+    # A mover takes part only if a move of its is within the gap when its turn comes.
+    took_part: NDArray[np.bool_]
 
 
 @kernel
@@ -52,12 +64,11 @@ def choose_bases(menus: Menus, prices: Numbers, bases: Bases, totals: Numbers) -
     total_gain, total_load = 0, 0
     for group in range(len(bases.option)):
         base = bases.option[group]
+        best = gain_price * gain[base] - load_price * load[base]
         for option in range(menus.begin[group], menus.end[group]):
             cost[option] = gain_price * gain[option] - load_price * load[option]
-        best = cost[base]
-        for option in range(menus.begin[group], menus.end[group]):
             if cost[option] > best:
-                base, best = option, cost[option]
+                base, best = unsigned(option), cost[option]
         ties = 0
         for option in range(menus.begin[group], menus.end[group]):
             cost[option] = best - cost[option]
@@ -75,50 +86,67 @@ def _has_higher_rate(extra_gain: Any, extra_load: Any, move: Any, other: Any) ->
 
 
 @kernel
-def find_moves(menus: Menus, bases: Bases, gaps: Numbers, moves: Moves, core: Core) -> int:
-    """Fill `moves` and `core`, and return the number of core groups. `gaps` is the gap, then a unit of distance."""
+def find_moves(menus: Menus, bases: Bases, gaps: Numbers, moves: Moves, movers: Movers) -> int:
+    """Fill `moves` and `movers`, and return the number of movers."""
     gain, load, cost = numbers(menus.gain), numbers(menus.load), numbers(bases.reduced_cost)
-    extra_gain, extra_load, move_cost = (
-        numbers(moves.extra_gain),
-        numbers(moves.extra_load),
-        numbers(moves.reduced_cost),
-    )
-    gap, unit = numbers(gaps)[0], numbers(gaps)[1]
-    extra_gain[NO_UP], extra_load[NO_UP] = 0, 1
-    extra_gain[NO_DOWN], extra_load[NO_DOWN] = -1, 0
+    extra_gain, extra_load = numbers(moves.extra_gain), numbers(moves.extra_load)
+    move_cost, gap = numbers(moves.reduced_cost), numbers(gaps)[0]
+    extra_gain[NO_UP], extra_load[NO_UP], move_cost[NO_UP] = 0, 1, 0
+    extra_gain[NO_DOWN], extra_load[NO_DOWN], move_cost[NO_DOWN] = -1, 0, 0
     move, count = FIRST_MOVE, 0
     for group in range(len(bases.option)):
-        base, first, up, down = bases.option[group], move, NO_UP, NO_DOWN
+        base, first, up, down = bases.option[group], move, np.inf, np.inf
         for option in range(menus.begin[group], menus.end[group]):
-            if cost[option] > gap or option == base:
+            if (cost[option] > gap) | (option == base):
                 continue
             moves.option[move], move_cost[move] = option, cost[option]
             extra_gain[move], extra_load[move] = gain[option] - gain[base], load[option] - load[base]
-            if extra_load[move] > 0 and _has_higher_rate(extra_gain, extra_load, move, up):
-                up = move
-            if extra_load[move] < 0 and _has_higher_rate(extra_gain, extra_load, down, move):
-                down = move
+            # A move that gains nothing for its load is never worth a turn of its own.
+            if extra_load[move] < 0:
+                down = min(down, rough_ratio(cost[option], extra_load[move]))
+            elif extra_gain[move] > 0:
+                up = min(up, rough_ratio(cost[option], extra_load[move]))
             move += 1
         if move > first:
-            core.group[count], core.begin[count], core.end[count] = group, first, move
-            core.up[count], core.down[count] = up, down
-            core.up_distance[count] = np.inf if up == NO_UP else rough_ratio(move_cost[up], unit * extra_load[up])
-            core.down_distance[count] = (
-                np.inf if down == NO_DOWN else rough_ratio(move_cost[down], unit * extra_load[down])
-            )
+            movers.group[count], movers.starts[count] = group, first
+            movers.up_distance[count], movers.down_distance[count] = up, down
             count += 1
+    movers.starts[count] = move
     return count
 
 
 @kernel
-def look_ahead(moves: Moves, core: Core) -> None:
-    """Replace each entry's `up` and `down` by the best of all the entries after it."""
-    extra_gain, extra_load = numbers(moves.extra_gain), numbers(moves.extra_load)
-    best_up, best_down = NO_UP, NO_DOWN
-    for place in range(len(core.group) - 1, -1, -1):
-        up, down = core.up[place], core.down[place]
-        core.up[place], core.down[place] = best_up, best_down
-        if _has_higher_rate(extra_gain, extra_load, up, best_up):
-            best_up = up
-        if _has_higher_rate(extra_gain, extra_load, best_down, down):
-            best_down = down
+def keep_within_gap(waiting: Indices, moves: Moves, starts: Ranks, gaps: Numbers) -> int:
+    """Bring the movers that still have a move within the gap to the front of `waiting`, and count them."""
+    cost, gap, count = numbers(moves.reduced_cost), numbers(gaps)[0], 0
+    for mover in waiting:
+        waiting[count] = mover
+        has_move = False
+        for move in range(starts[mover], starts[mover + 1]):
+            has_move |= cost[move] <= gap
+        count += int(has_move)
+    return count
+
+
+@kernel
+def look_ahead(later: Indices, moves: Moves, starts: Ranks, gaps: Numbers, turns: Turns) -> None:
+    """Fill in what is waiting after each turn. The movers `later` wait beyond them all."""
+    extra_gain, extra_load, cost = numbers(moves.extra_gain), numbers(moves.extra_load), numbers(moves.reduced_cost)
+    lifts, reliefs, gap = numbers(turns.lift), numbers(turns.relief), numbers(gaps)[0]
+    up, down, lift, relief, count = NO_UP, NO_DOWN, 0, 0, len(turns.mover)
+    for place in range(count + len(later) - 1, -1, -1):
+        if place < count:
+            turns.up[place], turns.down[place], lifts[place], reliefs[place] = up, down, lift, relief
+        mover = turns.mover[place] if place < count else later[place - count]
+        most_gain, least_load = 0, 0
+        for move in range(starts[mover], starts[mover + 1]):
+            if cost[move] > gap:
+                continue
+            most_gain = larger(extra_gain[move], most_gain)
+            least_load = extra_load[move] if extra_load[move] < least_load else least_load
+            if (extra_load[move] > 0) & _has_higher_rate(extra_gain, extra_load, move, up):
+                up = np.int64(move)
+            if (extra_load[move] < 0) & _has_higher_rate(extra_gain, extra_load, down, move):
+                down = np.int64(move)
+        lift += most_gain
+        relief -= least_load

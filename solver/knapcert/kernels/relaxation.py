@@ -7,7 +7,7 @@ import numpy as np
 from knapcert.kernels.arithmetic import Numbers, Ranks, larger, numbers, smaller, summable, unsigned
 from knapcert.kernels.compiling import kernel
 from knapcert.kernels.layout import Options
-from knapcert.model.column import Doubles
+from knapcert.model.column import Doubles, Indices
 
 NO_SPLIT = -1
 NOTHING_FITS = -2
@@ -46,6 +46,25 @@ def add_up(options: Options, picks: Ranks, at: int, scales: Doubles, totals: Num
         weights += summable(weight[option], scales[1])
         hinges += summable(larger(deviation[option] - threshold, 0), scales[2])
     total[0], total[1], total[2] = values, weights, hinges
+
+
+@kernel
+def add_picks(menus: Menus, picks: Ranks, totals: Numbers) -> None:
+    """The picks' total gain and load. Integers only."""
+    gain, load, total = numbers(menus.gain), numbers(menus.load), numbers(totals)
+    gains, loads = 0, 0
+    for option in picks:
+        gains += gain[option]
+        loads += load[option]
+    total[0], total[1] = gains, loads
+
+
+@kernel
+def reprice(labels: Indices, gains: Numbers, prices: Numbers, priced: Numbers) -> None:
+    """priced = prices[0] * gain + prices[1] * label. Integers only."""
+    gain, result, gain_price, label_price = numbers(gains), numbers(priced), numbers(prices)[0], numbers(prices)[1]
+    for option in range(len(labels)):
+        result[option] = gain_price * gain[option] + label_price * int(labels[option])
 
 
 @kernel

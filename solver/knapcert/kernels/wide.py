@@ -1,8 +1,8 @@
-"""Signed integers of 128, 256 or 512 bits, taught to Numba, and the compiled forms of `arithmetic`.
+"""Signed integers of 64 to 512 bits, taught to Numba, and the compiled forms of `arithmetic`.
 
 NumPy holds them as records of 64-bit limbs, least significant first. Inside a kernel they are LLVM integers with
-the usual operators, and a product of two 128-bit ones has 256. Nothing checks for overflow: the caller picks a width
-from a bound on its numbers.
+the usual operators, and a product of 64 or 128 bits has twice as many. Nothing checks for overflow: the caller picks a
+width from a bound on its numbers.
 """
 
 import operator
@@ -64,8 +64,10 @@ def _common_type(left: Any, right: Any) -> Wide | None:
 
 
 def _full_product(builder: Any, left: Any, right: Any) -> Any:
-    """Four limb products and a correction for each sign, where LLVM would take ten."""
     half, full = left.type, ir.IntType(2 * left.type.width)
+    if half.width == 64:
+        return builder.mul(builder.sext(left, full), builder.sext(right, full))
+    # Four limb products and a correction for each sign, where LLVM would take ten.
     product = builder.mul(builder.zext(left, full), builder.zext(right, full))
     for one, other in ((left, right), (right, left)):
         correction = builder.and_(builder.ashr(one, half(half.width - 1)), other)
@@ -78,7 +80,8 @@ def _define(operation: Callable[..., Any]) -> None:
         wide = _common_type(left, right)
         if wide is not None and operation in _COMPARISONS:
             return types.boolean
-        return Wide(256) if operation is operator.mul and wide == Wide(128) else wide
+        is_doubled = operation is operator.mul and wide is not None and wide.bits <= 128
+        return Wide(2 * wide.bits) if wide is not None and is_doubled else wide
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         wide = _common_type(*signature.args)

@@ -18,6 +18,12 @@ class CoverInterval(NamedTuple):
     enclosure: tuple[Fraction, Fraction]
 
 
+def interval_of(family: Family, first: int, last: int, multiplier: Real, *, exactly: bool) -> CoverInterval:
+    center, radius, _ = family.sweep(multiplier, family.feasible_within(first, last), exactly=exactly)
+    top = center.max()
+    return CoverInterval(first, last, rational(multiplier), (rational(top - radius), rational(top + radius)))
+
+
 def build_cover(
     family: Family,
     multipliers: Sequence[tuple[Real, bool]],
@@ -56,11 +62,8 @@ def build_cover(
         if end == begin:
             raise AssertionError(f"the claim is below the LP value of the threshold of rank {ranks[begin]}")
         multiplier, exactly = known[owner[begin]]
-        center, radius, _ = family.sweep(multiplier, ranks[begin:end], exactly=exactly)
         first = cover[-1].last + 1 if cover else 0
         last = int(ranks[end] if end < count else family.form.threshold_count) - 1
-        top = center.max()
-        enclosure = rational(top - radius), rational(top + radius)
-        cover.append(CoverInterval(first, last, rational(multiplier), enclosure))
+        cover.append(interval_of(family, first, last, multiplier, exactly=exactly))
         begin = end
     return cover

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from knapcert.family.reals import rational
 from knapcert.family.thresholds import Family
 from knapcert.model.problem import Problem
 from knapcert.results.answers import Work
@@ -16,7 +17,14 @@ Loop = Callable[[PlanGoal], object]
 
 
 def default_loop(goal: PlanGoal) -> None:
-    descend(goal, first_rank=goal.family.integers.own_rank(goal.picks) if goal.has_point else None)
+    if not goal.family.is_one_knapsack:
+        descend(goal, first_rank=goal.family.integers.own_rank(goal.picks) if goal.has_point else None)
+        return
+    lp = goal.relax(0, exactly=True)
+    goal.multipliers.append((lp.multiplier, True))
+    bound = rational(lp.lower)
+    if not goal.should_stop(bound) and goal.close(0, bound):
+        goal.open_bound = None
 
 
 def solve_budget(problem: Problem, request: Request, loop: Loop = default_loop) -> Found:
@@ -27,14 +35,14 @@ def solve_budget(problem: Problem, request: Request, loop: Loop = default_loop) 
     if request.start is not None:
         goal.offer(family.form.picks(request.start))
     loop(goal)
-    bound, searches = goal.conclude()
+    bound, closures = goal.conclude()
     claim = OptimumClaim(
         problem=problem,
         lower=goal.lower,
         upper=bound,
         multipliers=goal.multipliers,
         picks=goal.picks,
-        searches=searches,
+        closures=closures,
     )
     lower, upper = family.in_user_terms(goal.lower, bound)
     positions = family.form.positions(goal.picks)

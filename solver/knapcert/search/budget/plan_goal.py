@@ -5,7 +5,8 @@ from fractions import Fraction
 from knapcert.family.reals import ThresholdLp, rational
 from knapcert.family.thresholds import Family
 from knapcert.kernels.arithmetic import Ranks
-from knapcert.search.budget.core import CoreProof, CoreSearch
+from knapcert.search.budget.closing import Closing, Closure
+from knapcert.search.budget.core.quest import Allowance, StoppedError
 from knapcert.search.budget.goal import Goal
 from knapcert.search.control import Control
 
@@ -23,7 +24,7 @@ class PlanGoal(Goal):
         self.unit = family.integers.worth_unit
         self.searches_allowed = True
         # Each finished search, with the bound that its threshold has without it.
-        self._searches: list[tuple[Fraction, CoreProof]] = []
+        self._searches: list[tuple[Fraction, Closure]] = []
         self._searched_bound: Fraction | None = None
 
     def offer(self, picks: Ranks) -> bool:
@@ -49,11 +50,17 @@ class PlanGoal(Goal):
         if not self.searches_allowed:
             return False
         self.family.counts["core_searches"] += 1
-        search = CoreSearch(
-            self.family, rank, memory_limit=self._memory_limit, on_plan=self.offer, should_stop=self._is_stopped
-        )
-        proof = search.run(self.lower, self._slack())
-        self.family.counts["core_steps"] += search.steps
+        allowance, slack = Allowance(self._memory_limit, self._is_stopped), self._slack()
+
+        def on_plan(picks: Ranks) -> Fraction:
+            self.offer(picks)
+            return self.lower + slack
+
+        try:
+            proof = Closing(self.family, rank, allowance, worth=self.lower + slack, slack=slack, on_plan=on_plan).run()
+        except StoppedError:
+            proof = None
+        self.family.counts["core_steps"] += allowance.steps
         if proof is None:
             self.control.stopped = self.control.stopped or "memory_limit"
             return False
@@ -62,12 +69,12 @@ class PlanGoal(Goal):
         self._searched_bound = proved if self._searched_bound is None else max(self._searched_bound, proved)
         return True
 
-    def conclude(self) -> tuple[Fraction, list[CoreProof]]:
+    def conclude(self) -> tuple[Fraction, list[Closure]]:
         """The upper bound to claim, and the searches that it needs."""
         upper, cost, needed = self.upper(), 0, []
         is_cut_short = self.control.stopped is not None and upper > self.lower
         for bound, proof in sorted(self._searches, key=lambda search: search[0], reverse=True):
-            cost += proof.steps + len(self.family.form.rank)
+            cost += sum(search.steps + len(self.family.form.rank) for search in proof.searches)
             if is_cut_short and cost > QUICK_CHECK_STEPS:
                 upper = max(upper, self._round_down(bound))
             if bound < upper + self.unit:

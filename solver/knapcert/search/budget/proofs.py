@@ -11,8 +11,15 @@ from knapcert.family.thresholds import Family
 from knapcert.kernels.arithmetic import Ranks
 from knapcert.model.certificate import Certificate
 from knapcert.model.problem import Problem
-from knapcert.search.budget.core import CoreProof
+from knapcert.results.answers import DEFAULT_MEMORY_LIMIT
+from knapcert.search.budget.closing import Closing, Closure
+from knapcert.search.budget.core.opening import CoreProof
+from knapcert.search.budget.core.quest import Allowance
 from knapcert.search.budget.cover import build_cover
+from knapcert.search.budget.tree_proofs import Fields, TreeWriter, search_of
+
+# The checker replays this many steps in about the time that it takes to start, and to set up a tree.
+_PLAIN_STEPS, _PLAIN_STEPS_PER_OPTION = 200_000, 20
 
 
 def certify_infeasible(problem: Problem) -> Certificate:
@@ -34,28 +41,37 @@ class Claim:
 @dataclass(frozen=True, kw_only=True)
 class OptimumClaim(Claim):
     picks: Ranks
-    searches: Sequence[CoreProof]
+    closures: Sequence[Closure]
 
     def certify(self) -> Certificate:
         family = Family(self.problem, integer_claim=True)
-        form, limit = family.form, self.upper + family.integers.worth_unit
-        is_searched = np.isin(family.feasible_ranks, [search.rank for search in self.searches])
+        closures = self._plain_closures(family) or self.closures
+        limit = self.upper + family.integers.worth_unit
+        is_closed = np.isin(family.feasible_ranks, [closure.rank for closure in closures])
         cover = build_cover(
-            family, self.multipliers, lambda bounds: is_searched | below(bounds, limit, or_equal=False), own=True
+            family, self.multipliers, lambda bounds: is_closed | below(bounds, limit, or_equal=False), own=True
         )
-        proof = {
-            "witness": {"selection": form.positions(self.picks)},
-            "intervals": [interval._asdict() for interval in cover],
-            "searches": [
-                {
-                    "threshold": search.rank,
-                    "forced": None if search.forced is None else form.place(search.forced),
-                    "multiplier": search.multiplier,
-                    "start": [form.place(option) for option in search.tied_bases.tolist()],
-                    "order": search.order,
-                    "steps": search.steps,
-                }
-                for search in self.searches
-            ],
-        }
+        proof: Fields = {"witness": {"selection": family.form.positions(self.picks)}, "intervals": [], "searches": []}
+        if all(isinstance(closure.proof, CoreProof) for closure in closures):
+            proof["intervals"] = [interval._asdict() for interval in cover]
+            proof["searches"] = [search_of(family, closure) for closure in closures]
+        else:
+            proof |= TreeWriter(family, self.upper, cover).write(closures)
         return Certificate(self.problem, "optimum", *family.in_user_terms(self.lower, self.upper), proof)
+
+    def _plain_closures(self, family: Family) -> list[Closure] | None:
+        """The same closures by the rules of version 1, which every checker reads, if those are as quick to check."""
+        allowance = Allowance(DEFAULT_MEMORY_LIMIT, should_stop=lambda: False)
+        most_steps = _PLAIN_STEPS + _PLAIN_STEPS_PER_OPTION * len(family.form.rank)
+        closures = []
+        for closure in self.closures:
+            if closure.is_plain:
+                closures.append(closure)
+                continue
+            closing = Closing(
+                family, closure.rank, allowance, worth=self.upper, slack=Fraction(0), on_plan=lambda _: self.upper
+            )
+            if (plain := closing.run_plainly(most_steps - allowance.steps)) is None:
+                return None
+            closures.append(plain)
+        return closures

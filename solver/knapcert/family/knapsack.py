@@ -1,0 +1,86 @@
+"""One threshold of the family, which is a plain multiple-choice knapsack in integers, and its LP."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from knapcert.family.scaling import Lattice
+from knapcert.family.widths import Width
+from knapcert.kernels import relaxation
+from knapcert.kernels.arithmetic import Ranks
+from knapcert.kernels.relaxation import Menus
+from knapcert.model.column import Indices
+
+
+class Point(NamedTuple):
+    """An LP's point: `picks`, with the total `gain` and `load`, but for a share of the option `split`."""
+
+    picks: Ranks
+    gain: int
+    load: int
+    # NO_SPLIT or NOTHING_FITS where there is no such share.
+    split_group: int
+    split: int
+    share: Fraction
+    # The multiplier, as gain for each unit of load.
+    rate: Fraction
+    # D at that multiplier, which no selection that fits can exceed.
+    bound: Fraction
+
+    @property
+    def fits(self) -> bool:
+        return self.split_group != relaxation.NOTHING_FITS
+
+
+@dataclass(frozen=True, eq=False)
+class Knapsack:
+    width: Width
+    menus: Menus
+    room: int
+    gain: Lattice
+    load: Lattice
+
+    @cached_property
+    def relaxed(self) -> Point:
+        picks = np.empty(len(self.menus.begin), np.uint32)
+        split_group, split = self.width.run(relaxation.relax)(self.menus, self.width.pack([self.room]), picks)
+        return self.point(picks, split_group, split)
+
+    def point(self, picks: Ranks, split_group: int, split: int) -> Point:
+        gain, load = self.totals(picks)
+        spare, share, rate = self.room - load, Fraction(0), Fraction(0)
+        if split_group == relaxation.NOTHING_FITS:
+            # At this price, one unit of missing room outweighs any gain.
+            rate = Fraction(4 * self.gain.limit)
+        elif split_group != relaxation.NO_SPLIT:
+            extra_gain, extra_load = self.step(picks.item(split_group), split)
+            share, rate = Fraction(spare, extra_load), Fraction(extra_gain, extra_load)
+        return Point(picks, gain, load, split_group, split, share, rate, gain + rate * spare)
+
+    def totals(self, picks: Ranks) -> list[int]:
+        """The total gain and total load of `picks`."""
+        totals = self.width.empty(2)
+        self.width.run(relaxation.add_picks)(self.menus, picks, totals)
+        return self.width.unpack(totals)
+
+    def step(self, old: int, new: int) -> tuple[int, int]:
+        """The extra gain and extra load of picking the option `new` in place of `old`."""
+        item, (_, _, gain, load) = self.width.item, self.menus
+        return item(gain, new) - item(gain, old), item(load, new) - item(load, old)
+
+    def groups_of(self, options: Ranks) -> Indices:
+        return self.menus.begin.searchsorted(options, side="right") - 1
+
+    def forcing(self, option: int) -> "Knapsack":
+        return replace(self, menus=forcing(self.menus, option))
+
+
+def forcing(menus: Menus, option: int) -> Menus:
+    """The menus without the other options of this one's group."""
+    begin, end = menus.begin.copy(), menus.end.copy()
+    group = begin.searchsorted(np.uint32(option), side="right") - 1
+    begin[group], end[group] = option, option + 1
+    return menus._replace(begin=begin, end=end)

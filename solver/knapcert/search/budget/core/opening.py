@@ -1,0 +1,102 @@
+"""Steps 5.2 to 5.4 of the specification: the bases under a multiplier, and the moves from them within the gap."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from knapcert.family.knapsack import Knapsack, Point
+from knapcert.kernels import moves as kernels
+from knapcert.kernels.arithmetic import Numbers, Ranks
+from knapcert.kernels.moves import FIRST_MOVE, Bases, Movers, Moves
+from knapcert.model.column import Doubles, Indices
+
+
+def _nothing() -> Ranks:
+    return np.empty(0, np.uint32)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoreProof:
+    """What the checker needs to replay a search. With no order, the multiplier alone is the proof."""
+
+    # The multiplier and its D, in the knapsack's integers.
+    rate: Fraction
+    bound: Fraction
+    # Whether any selection fits at all.
+    fits: bool
+    tied_bases: Ranks = field(default_factory=_nothing)
+    order: Ranks = field(default_factory=_nothing)
+    steps: int = 0
+    bundles: Sequence[Ranks] = ()
+    uses_reach: bool = False
+
+
+class Opening:
+    def __init__(self, knapsack: Knapsack, point: Point) -> None:
+        self.knapsack, self.width, self.rate, self._fits = knapsack, knapsack.width, point.rate, point.fits
+        width, menus = knapsack.width, knapsack.menus
+        costs = width.products.empty(len(menus.gain))
+        self.bases = Bases(point.picks.copy(), np.empty(len(point.picks), np.bool_), costs)
+        prices, totals = width.pack([self.rate.denominator, self.rate.numerator]), width.empty(2)
+        width.run(kernels.choose_bases)(menus, prices, self.bases, totals)
+        self.gain, load = width.unpack(totals)
+        self.spare = knapsack.room - load
+
+    def gap(self, target: int) -> int:
+        """Times the multiplier's denominator, as the reduced costs are."""
+        return self.rate.denominator * (self.gain - target) + self.rate.numerator * self.spare
+
+    def packed_gap(self, target: int) -> Numbers:
+        return self.width.products.pack([self.gap(target)])
+
+    def proof_by_bound(self) -> CoreProof:
+        return CoreProof(rate=self.rate, bound=self.gain + self.rate * self.spare, fits=self._fits)
+
+    def core(self, target: int) -> "Core":
+        width, menus, groups = self.width, self.knapsack.menus, len(self.bases.option)
+        most = len(menus.gain) - groups + FIRST_MOVE
+        moves = Moves(np.empty(most, np.uint32), width.empty(most), width.empty(most), width.products.empty(most))
+        movers = Movers(np.empty(groups, np.uint32), np.empty(groups + 1, np.uint32), *np.empty((2, groups)))
+        count = width.run(kernels.find_moves)(menus, self.bases, self.packed_gap(target), moves, movers)
+        group, starts, up_distance, down_distance = movers
+        movers = Movers(group[:count], starts[: count + 1], up_distance[:count], down_distance[:count])
+        moves = Moves._make(column[: starts[count]] for column in moves)
+        return Core(self, moves, movers, options_of=moves.option.take)
+
+
+@dataclass(frozen=True, eq=False)
+class Core:
+    """The moves within a gap. A mover is a group, or a bundle of groups under the name of its first."""
+
+    opening: Opening
+    moves: Moves
+    movers: Movers
+    # The options that some moves put in the place of bases.
+    options_of: Callable[[list[int]], Ranks]
+    bundles: Sequence[Ranks] = ()
+
+    @cached_property
+    def sizes(self) -> Doubles:
+        """For each mover, roughly the most by which it changes the load."""
+        sizes = np.abs(self.opening.width.rough(self.moves.extra_load))
+        largest: Doubles = np.maximum.reduceat(sizes, self.movers.starts[:-1])
+        return largest
+
+    def everyone(self) -> Indices:
+        return np.arange(len(self.movers.group))
+
+    def within_gap(self, movers: Indices, target: int) -> Indices:
+        """Those of `movers` that still have a move."""
+        kept, opening = movers.copy(), self.opening
+        keep = opening.width.run(kernels.keep_within_gap)
+        return kept[: keep(kept, self.moves, self.movers.starts, opening.packed_gap(target))]
+
+    def picks_after(self, moves: list[int]) -> Ranks:
+        picks = self.opening.bases.option.copy()
+        if moves:
+            options = self.options_of(moves)
+            picks[self.opening.knapsack.groups_of(options)] = options
+        return picks

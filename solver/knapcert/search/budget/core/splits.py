@@ -1,0 +1,116 @@
+"""A split on the labels' total (rule 8.2 of the specification): at most t, or at least t + 1.
+
+The LP's point has a total between the two, and is on neither side. Where the gain follows the count, both bounds fall.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from knapcert.family.knapsack import Knapsack, Point
+from knapcert.kernels.arithmetic import Ranks
+from knapcert.model.column import Indices
+from knapcert.search.budget.core.opening import CoreProof
+from knapcert.search.budget.core.quest import Quest
+from knapcert.search.budget.core.race import Race
+from knapcert.search.budget.core.sides import Side, label_total
+
+
+class SideProof(NamedTuple):
+    gain_price: int
+    label_price: int
+    search: CoreProof
+
+
+@dataclass(frozen=True, kw_only=True)
+class SplitProof:
+    labels: Indices
+    at_most: int
+    below: SideProof
+    above: SideProof
+
+
+class Split:
+    """`shortfall` is how far below the quest's target the checker's may be, which can count in a finer unit."""
+
+    def __init__(self, knapsack: Knapsack, point: Point, labels: Indices, quest: Quest, shortfall: Fraction) -> None:
+        self._labels, self._quest, self._shortfall, self._plain_bound = labels, quest, shortfall, point.bound
+        total = label_total(labels, point)
+        self._at_most = math.floor(total)
+        limits = {-1: self._at_most, 1: self._at_most + 1} if total != self._at_most else {}
+        self._sides = [Side(knapsack, point, labels, sign, limit) for sign, limit in limits.items()]
+        self._branches: list[_Branch] = []
+
+    def is_sharp(self) -> bool:
+        """Whether it closes at least half of the gap, which is worth a search of each side."""
+        if self._sides and not self._branches:
+            target = self._target()
+            worthwhile = (self._plain_bound + target) / 2
+            if all(side.tighten(target, worthwhile) for side in self._sides):
+                self._branches = [_Branch(side, self._quest, self._target) for side in self._sides]
+        return bool(self._branches)
+
+    @property
+    def is_stuck(self) -> bool:
+        """Whether more work on the sides is of no use."""
+        return all(branch.is_stuck for branch in self._branches)
+
+    def work(self, effort: int) -> None:
+        for branch in self._branches:
+            branch.work(effort)
+
+    def proof(self) -> SplitProof | None:
+        if not self._branches:
+            return None
+        below, above = (branch.proof() for branch in self._branches)
+        if below is None or above is None:
+            return None
+        return SplitProof(labels=self._labels, at_most=self._at_most, below=below, above=above)
+
+    def _target(self) -> Fraction:
+        return self._quest.target - self._shortfall
+
+
+class _Branch:
+    """The search of a side's priced knapsack. Its plans are true plans, but may be worth less than they seem."""
+
+    def __init__(self, side: Side, outer: Quest, outer_target: Callable[[], Fraction]) -> None:
+        self._side, self._outer, self._outer_target = side, outer, outer_target
+        self._knapsack = side.priced.knapsack
+        self._quest = Quest(self._needed(), self._knapsack.gain.step, self._pass_on, outer.allowance)
+        self._race: Race | None = None
+
+    @property
+    def is_stuck(self) -> bool:
+        return self._search() is not None or (self._race is not None and self._race.is_stuck)
+
+    def work(self, effort: int) -> None:
+        self._quest.raise_target(self._needed())
+        if self._search() is None:
+            self._race = self._race or Race(self._knapsack, self._knapsack.relaxed, self._quest)
+            self._race.work(effort)
+
+    def proof(self) -> SideProof | None:
+        """None unless the side is shown to have no selection that reaches the outer target."""
+        self._quest.raise_target(self._needed())
+        search = self._search()
+        if search is None or self._quest.target > self._needed():
+            return None
+        return SideProof(self._side.priced.gain_price, self._side.priced.label_price, search)
+
+    def _search(self) -> CoreProof | None:
+        point = self._knapsack.relaxed
+        if point.bound < self._quest.target:
+            return CoreProof(rate=point.rate, bound=point.bound, fits=point.fits)
+        return None if self._race is None else self._race.proof()
+
+    def _needed(self) -> int:
+        _, limit, step = self._knapsack.gain
+        needed = math.ceil(self._side.needed(self._outer_target()) / step) * step
+        return max(-2 * limit, min(needed, 2 * limit))
+
+    def _pass_on(self, picks: Ranks) -> int:
+        self._outer.raise_target(self._outer.on_plan(picks))
+        return self._needed()
