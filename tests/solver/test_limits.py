@@ -59,14 +59,15 @@ def test_growing_compacting_and_scouting_change_no_answer(medium, monkeypatch):
     assert_verified(result)
 
 
-def test_a_scout_finds_a_good_plan_where_the_proof_is_out_of_reach(monkeypatch):
+def test_a_good_plan_is_found_where_the_proof_is_out_of_reach(monkeypatch):
     # Weights near the capacity's halves, quarters and so on, where the small ones come too late to fill the gaps.
     value, weight = (
         10**10 // 2 ** np.repeat(np.arange(1, 13), 40) + 10**7 + np.random.default_rng(1).integers(300, size=(2, 480))
     )
     problem = knapcert.Problem.from_arrays(value, weight, capacity=10**10)
     scouted = knapcert.solve(problem, memory_limit=2**25)
-    monkeypatch.setattr(plans, "_SHORTEST_BEAM", 2**62)
+    for technique in ("pair_with_moves", "meet_in_the_middle", "scout"):
+        monkeypatch.setattr(plans, technique, lambda *_: None)
     assert scouted.value > knapcert.solve(problem, memory_limit=2**25).value
 
 
