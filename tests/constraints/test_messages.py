@@ -120,6 +120,7 @@ def test_a_bad_option(export, arguments, phrases):
         (["--subject-to", "count per tier <= 1"], TABLE.replace("T02", "t01"), "separate limits"),
         (["--subject-to", "count per tier <= 1"], TABLE.replace("T02", ""), "is empty have no limit"),
         (["--subject-to", "count where group=north per tier >= 1"], TABLE, "no row for 'T02'"),
+        (["--subject-to", "count <= 5"], TABLE.replace("risk", "Count"), "counts the picks"),
         (["--subject-to", "hours <= 5"], TABLE.replace("risk", "deviation"), "not protected"),
         (["--capacity", "1.250", "--decimal", ",", "--column", "weight=hours"], TABLE.replace("1.5", "1"), "1250"),
     ],

@@ -92,13 +92,25 @@ def test_series_are_paired_by_their_index():
     assert best(knapcert.read_frame(frame, capacity=0).subject_to(weight, at_most=2)) == 10
 
 
+def test_series_are_paired_where_the_values_are_plain():
+    weight, deviation = pd.Series({"a": 1, "b": 2}), pd.Series({"b": 0, "a": 9})
+    assert best(Problem.from_arrays([10, 1], weight, deviation, capacity=3, gamma=1)) == 1
+
+
+def test_a_series_of_labels_is_paired_with_the_groups():
+    tiers, limits = pd.Series({"y": "wide", "x": "tight"}), {"wide": 9, "tight": 0}
+    flat = Problem.from_arrays([3, 8, 4, 6], group=list("xxyy"))
+    for problem in (flat, Problem.from_arrays(pd.DataFrame(VALUE, index=["x", "y"]))):
+        assert best(problem.subject_to(HOURS, per=tiers, at_most=limits)) == 9
+
+
 def test_frames_are_paired_by_both_their_axes():
     value = pd.DataFrame(VALUE, index=["x", "y"], columns=["keep", "cut"])
     weight = pd.DataFrame(HOURS, index=["x", "y"], columns=["keep", "cut"]).iloc[::-1, ::-1]
     assert best(Problem.from_arrays(value, weight, capacity=4)) == 9
 
 
-@pytest.mark.parametrize(("index", "value", "phrase"), [([1, 0], 1, "by their index"), ([5, 6], 10, "by position")])
+@pytest.mark.parametrize(("index", "value", "phrase"), [([1, 0], 1, "by its index"), ([5, 6], 10, "by position")])
 def test_a_pairing_in_doubt_is_a_warning(index, value, phrase):
     with pytest.warns(KnapcertWarning, match=phrase):
         assert best(Problem.from_arrays(pd.Series([10, 1]), pd.Series([2, 9], index), capacity=2)) == value
@@ -163,4 +175,6 @@ def test_toml_numbers_and_labels_are_read_as_written(tmp_path):
     ],
 )
 def test_what_a_text_states(text, rule):
-    assert read_sentence(text) == rule
+    read = read_sentence(text)
+    assert isinstance(read, type(rule))
+    assert vars(read) | {"place": ""} == vars(rule)

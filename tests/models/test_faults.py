@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from knapcert import read_model
 from knapcert.loading import read_problem
 from knapcert.support.errors import InputError
 from tests.cli.commands import knapcert, written
@@ -63,7 +64,7 @@ def test_each_format_is_known_by_its_content(tmp_path, text):
 
 def test_one_of_several_instances_is_chosen(tmp_path):
     path = written(tmp_path / "two.txt", f"2\n{MKNAP}{MKNAP.replace('8 7', '4 7')}")
-    assert read_problem(path, instance="2").capacity == 4
+    assert read_problem(path, instance="2").capacity == read_model(path, instance=2).capacity == 4
     with pytest.raises(InputError, match="holds 2 problems; choose one with instance"):
         read_problem(path)
 

@@ -33,7 +33,7 @@ class Flat(NamedTuple):
 
 def table_from_arrays(arrays: Mapping[str, Entries | None], *, needs_weight: bool = True) -> Table:
     """Build a table from `value`, `weight` or `margin`, `deviation`, `group` and `option`; None means absent."""
-    axes = axes_of(arrays.get("value"))
+    axes = next(filter(None, map(axes_of, arrays.values())), None)
     flat = {name: flatten(name, aligned(name, array, axes)) for name, array in arrays.items() if array is not None}
     table = _table(flat, needs_weight=needs_weight)
     return table if axes is None else replace(table, source_index=axes)

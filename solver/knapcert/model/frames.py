@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from knapcert.support.doubts import warn
 from knapcert.support.errors import InputError
 
-_BY_POSITION = "To pair the entries by position, pass .to_numpy()"
+_BY_POSITION = "Pass .to_numpy() if pairing by position is meant"
 
 
 def axes_of(array: Any) -> list[Any] | None:
@@ -17,21 +17,21 @@ def axes_of(array: Any) -> list[Any] | None:
 
 
 def aligned(name: str, array: Any, wanted: list[Any] | None) -> Any:
-    """`array` with its labels in the order of `wanted`, which are the axes of the values."""
-    if wanted is None or (axes := axes_of(array)) is None or list(map(len, axes)) != list(map(len, wanted)):
+    """`array` with its labels in the order of `wanted`, which are the axes of the first Series or frame given."""
+    if wanted is None or (axes := axes_of(array)) is None:
         return array
-    for axis, (ours, theirs) in enumerate(zip(axes, wanted, strict=True)):
-        if ours.equals(theirs):
+    for axis, (ours, theirs) in enumerate(zip(axes, wanted, strict=False)):
+        if len(ours) != len(theirs) or ours.equals(theirs):
             continue
         labels = "columns" if axis else "index"
         if set(ours) != set(theirs):
-            warn(f"{name} and value differ in their {labels}, so they are paired by position. Pass .to_numpy() if so")
+            warn(f"{name} differs from the other arrays in its {labels}, so it is paired by position. {_BY_POSITION}")
             continue
         if not (ours.is_unique and theirs.is_unique):
-            raise InputError(f"{name} and value have the same repeated {labels} in different orders. {_BY_POSITION}")
+            raise InputError(f"{name} is in another order than the other arrays, and labels repeat. {_BY_POSITION}")
         # A plain count may be left over from `reset_index`, and then says nothing about which row is which.
         if any(list(each) == list(range(len(each))) for each in (ours, theirs)):
-            warn(f"{name} and value are in different orders, so they are paired by their {labels}. {_BY_POSITION}")
+            warn(f"{name} is in another order than the other arrays, so it is paired by its {labels}. {_BY_POSITION}")
         array = array.take(ours.get_indexer(theirs), axis=axis)
     return array
 

@@ -23,7 +23,7 @@ from knapcert.model.rules.matrices import Arguments
 from knapcert.model.rules.options import option_rules
 from knapcert.model.rules.scope import Scope
 from knapcert.model.rules.stated import Copies, PickCount, PickCounts, PickList, Rule
-from knapcert.model.settings import Settings, Uncertain, check_deviations_apply
+from knapcert.model.settings import Settings, Uncertain, check_deviations_apply, doubt_counts
 from knapcert.model.shapes import row_numbers
 from knapcert.model.sums import Budget, Limit, Objective
 from knapcert.model.table import Table
@@ -302,6 +302,8 @@ def problem_of(
     """The problem that a user's settings make of a table. `columns` are the further ones, in the table's order."""
     gamma = exact_gamma(0 if settings.gamma is None else settings.gamma, option("gamma"))
     check_deviations_apply(settings, table, gamma)
+    if origin is not None:
+        doubt_counts(settings, origin)
     table, at_most_one, counts = expanded(table, settings.constraints, columns, at_most_one=bool(settings.at_most_one))
     problem = Problem(
         table=table,

@@ -6,11 +6,14 @@ from typing import Literal
 
 from knapcert.model.named_columns import Needs
 from knapcert.model.numbers import Number
+from knapcert.model.origin import Origin
+from knapcert.model.rules.sentences import CountInText
 from knapcert.model.rules.stated import Constraint, Rule
 from knapcert.model.table import Table
 from knapcert.support.doubts import warn
 from knapcert.support.errors import InputError
 from knapcert.support.options import in_user_terms, option
+from knapcert.support.text import quoted
 
 Uncertain = Literal["weight", "value"]
 
@@ -69,3 +72,14 @@ def check_deviations_apply(settings: Settings, table: Table, gamma: Fraction) ->
     is_protected = any(isinstance(rule, Constraint) and rule.is_uncertain for rule in settings.constraints)
     if settings.gamma is None and table.deviation.doubles.any() and not is_protected:
         warn(f"the deviations are not used, so the plan is not protected. {advice}; or give {option('gamma', 0)}")
+
+
+def doubt_counts(settings: Settings, origin: Origin) -> None:
+    """The word count means the picks, even beside a column of that name."""
+    headers = [header for header in origin.unused_columns if header.strip().lower() == "count"]
+    for rule in settings.constraints if headers else ():
+        if isinstance(rule, CountInText):
+            warn(
+                f"{rule.mention}: this counts the picks. To sum the column {quoted(headers[0])}, put its name in "
+                "quotes; if the picks are meant, state the constraint in a TOML file or rename the column"
+            )

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from knapcert.model.arrays import flatten
 from knapcert.model.column import Column, Indices
-from knapcert.model.frames import aligned
+from knapcert.model.frames import aligned, axes_of
 from knapcert.model.table import Table
 from knapcert.support.errors import CellError, InputError
 
@@ -50,16 +50,17 @@ def _entries(
     """The flat entries, and where each row of the table stands among them."""
     if hasattr(array, "toarray"):
         array = array.toarray()
-    flat = flatten(name, aligned(name, array, _axes(table)))
-    count, rows = len(table.value), np.arange(len(table.value))
-    if flat.sizes is not None and table.source_rows is None and np.array_equal(flat.sizes, table.sizes):
-        return flat.entries, rows
-    if flat.sizes is None and len(flat.entries) == count:
-        return flat.entries, input_places(table)
-    if flat.sizes is None and table.source_rows is not None and len(flat.entries) == _frame_length(table):
+    flat = flatten(name, aligned(name, array, _axes(table, array)))
+    count, rows, places = len(table.value), np.arange(len(table.value)), input_places(table)
+    if flat.sizes is not None:
+        if np.array_equal(flat.sizes, table.sizes) and np.array_equal(places, rows):
+            return flat.entries, rows
+    elif len(flat.entries) == count:
+        return flat.entries, places
+    elif table.source_rows is not None and len(flat.entries) == _frame_length(table):
         return flat.entries, table.source_rows
-    if flat.sizes is None and may_be_by_group and len(flat.entries) == len(table.groups):
-        return flat.entries, table.groups_of(rows)
+    elif may_be_by_group and len(flat.entries) == len(table.groups):
+        return flat.entries, _group_places(array, table)[table.groups_of(rows)]
     raise InputError(
         f"{name} ({flat.describe()}) does not have the shape of value ({count} entries in {len(table.groups)} groups)"
     )
@@ -67,15 +68,30 @@ def _entries(
 
 def input_places(table: Table) -> Indices:
     """Where each row stands among the options of the input."""
-    return np.arange(len(table.value)) if table.source_rows is None else table.source_rows.argsort().argsort()
+    if table.source_rows is None:
+        return np.arange(len(table.value))
+    return table.source_rows.argsort(kind="stable").argsort()
+
+
+def _group_places(array: Any, table: Table) -> Indices:
+    """Where each group stands in an array with an entry for each. A Series may be indexed by the groups' labels."""
+    axes = axes_of(array)
+    places = {} if axes is None else {str(label): place for place, label in enumerate(axes[0])}
+    if isinstance(table.groups, range) or places.keys() != set(map(str, table.groups)):
+        return np.arange(len(table.groups))
+    return np.array([places[str(group)] for group in table.groups])
 
 
 def _frame_length(table: Table) -> int | None:
     """The rows of the frame that was read, which counts those that were left out."""
-    axes = _axes(table)
-    return None if axes is None else len(axes[0])
-
-
-def _axes(table: Table) -> list[Any] | None:
     index = table.source_index
-    return index if index is None or isinstance(index, list) else [index]
+    return None if index is None or isinstance(index, list) else len(index)
+
+
+def _axes(table: Table, array: Any) -> list[Any] | None:
+    """The axes with which `array` is to be paired."""
+    index = table.source_index
+    if index is None or isinstance(index, list):
+        return index
+    lacks_rows = axes_of(array) is not None and len(array) < len(index) and table.source_rows is not None
+    return [index[np.unique(table.source_rows)] if lacks_rows else index]

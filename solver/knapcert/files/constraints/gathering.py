@@ -3,6 +3,7 @@
 import inspect
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from knapcert.files.constraints.reading import read_rules
@@ -59,7 +60,7 @@ def _rules(constraints: Constraints | None) -> Iterator[Rule]:
     for number, stated in enumerate(constraints if is_list else [constraints]):  # type: ignore[arg-type]
         place = f"{option('constraints')}[{number}]"
         if isinstance(stated, Rule):
-            yield stated
+            yield replace(stated, place=place) if is_list and not (stated.place or stated.name) else stated
         elif isinstance(stated, Mapping):
             yield rule_of_keys(Constraint, stated, place=place)
         elif isinstance(stated, os.PathLike | Loaded) or (isinstance(stated, str) and stated.lower().endswith(".toml")):

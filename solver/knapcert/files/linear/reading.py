@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from knapcert.files.constraints.gathering import Constraints, settings_of
+from knapcert.files.instances.reading import read_instance
 from knapcert.files.linear.deviations import OPENING, Deviations, read_deviations
 from knapcert.files.linear.highs_reader import read_linear_model
 from knapcert.files.linear.linear_model import LinearModel
@@ -18,7 +19,7 @@ from knapcert.model.numbers import Number, exact, exact_gamma
 from knapcert.model.origin import Origin, listing
 from knapcert.model.problem import Problem, with_rules
 from knapcert.model.rules.stated import Constraint, PickList, Rule
-from knapcert.model.settings import Uncertain
+from knapcert.model.settings import Settings, Uncertain
 from knapcert.support.doubts import warn
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
@@ -35,6 +36,7 @@ def read_model(
     encoding: str | None = None,
     maximize: bool = False,
     minimize: bool = False,
+    instance: str | int | None = None,
     constraints: Constraints | None = None,
     force: PickList | None = None,
     forbid: PickList | None = None,
@@ -45,10 +47,20 @@ def read_model(
     `Gamma:NUMBER` and lines `VARIABLE:DEVIATION`. `gamma` and `capacity` replace the files' own. `maximize` or
     `minimize` gives the sense of an MPS file that states none. `constraints`, `force` and `forbid` add rules
     as for `read_table`; a binary variable's name is a pick.
+
+    A file of any other name may hold benchmark instances, such as the OR-Library's or Pisinger's. `instance` chooses
+    among several, by name or by number from 1.
     """
     loaded, file_format = load(source), model_format(source)
+    rules = settings_of(constraints=constraints, force=force, forbid=forbid).constraints
     if file_format is None:
+        settings = Settings(capacity=capacity, gamma=gamma, minimize=minimize, uncertain=uncertain, constraints=rules)
+        if deviations is None and (found := read_instance(loaded, settings, instance=instance, encoding=encoding)):
+            return found
         raise InputError(f"{loaded.name}: the name of a model file must end in .mps or .lp, with or without .gz")
+    if instance is not None:
+        raise InputError(f"{option('instance')} does not apply to a model file")
+    _refuse_counts(rules)
     given_gamma = None if gamma is None else exact_gamma(gamma, option("gamma"))
     limit = None if capacity is None else exact(capacity, option("capacity"))
     stated = read_linear_model(loaded, file_format, encoding)
@@ -61,8 +73,6 @@ def read_model(
     origin = _origin(loaded.name, model, translation, doubts)
     for text in origin.warnings:
         warn(text)
-    rules = settings_of(constraints=constraints, force=force, forbid=forbid).constraints
-    _refuse_counts(rules)
     return with_rules(translation.problem._with(origin=origin), rules)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from knapcert.model.numbers import exact
@@ -20,6 +21,11 @@ _OPPOSITE = {"at_most": "at_least", "at_least": "at_most"}
 _LONGEST = 10_000
 
 Restore = Callable[[str], str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CountInText(Constraint):
+    """A limit on the picks, stated by the word count, which a table may also have as a header."""
 
 
 def read_sentence(text: str, *, stated_as: str = "the constraint") -> Rule:
@@ -97,7 +103,7 @@ def _constraint(line: str, restore: Restore) -> tuple[type[Rule], dict[str, Any]
     fields["sum"] = None if subject.strip().lower() == "count" else restore(subject)
     fields["per"] = restore(per[0]) if per else None
     fields["where"] = _conditions(where[0], restore) if where else None
-    return Constraint, fields
+    return (Constraint if fields["sum"] is not None else CountInText), fields
 
 
 def _uncertainty(limit: str, restore: Restore) -> tuple[str, str | None, str | None]:
