@@ -2,7 +2,7 @@
 
 An input is tried as a file. It is also read as a list of edits to a valid certificate, since few changes to raw
 bytes get past the reader. The checker must not raise or print a control code, and on an edited certificate it must
-agree with the literal reading of the specification.
+agree with the literal reading of the specification, and verify no claim that brute force finds false.
 """
 
 import json
@@ -16,6 +16,7 @@ with atheris.instrument_imports(include=["knapcheck"]):
 
 from tests.checker.literal import broken_clause
 from tests.checker.making import CORPUS, clause_of, places
+from tests.checker.making_trees import is_true
 
 SEEDS = [path.read_bytes() for path in sorted((CORPUS / "valid").glob("*.json"))]
 # Low enough that any slow input is a hang and not merely a large one.
@@ -43,8 +44,10 @@ def edit(document: dict[str, Any], choices: Any) -> None:
         node[key] = choices.ConsumeIntInRange(0, 12)
     elif action == 13:
         node[key] = f"{choices.ConsumeInt(1)}e{choices.ConsumeInt(1)}"
+    elif action >= 6:
+        node[key] = str(choices.ConsumeIntInRange(-12, 20))
     else:
-        node[key] = f"{choices.ConsumeIntInRange(-20, 100)}/{1 + action % 6}"
+        node[key] = f"{choices.ConsumeIntInRange(-20, 100)}/{1 + action}"
 
 
 def fuzz(data: bytes) -> None:
@@ -56,6 +59,8 @@ def fuzz(data: bytes) -> None:
     verdict = verdict_on(json.dumps(document).encode())
     if verdict.status in ("verified", "rejected") and clause_of(verdict) != broken_clause(document):
         raise AssertionError(f"the literal reading differs from {verdict.message!r} on {json.dumps(document)}")
+    if verdict.verified and verdict.kind != "lp_bound" and not is_true(document):
+        raise AssertionError(f"a false claim is verified: {json.dumps(document)}")
 
 
 if __name__ == "__main__":

@@ -36,6 +36,15 @@ def random_constraints_problem(random):
     return problem | {"constraints": constraints}
 
 
+def is_true(document):
+    """Whether brute force bears out a claim of an optimum, or of infeasibility."""
+    claim, stated = document["claim"], literal.Stated(document["problem"])
+    worths = {stated.worth(selection) for selection in stated.selections()} - {None}
+    if claim["kind"] == "infeasible":
+        return not worths
+    return bool(worths) and Fraction(claim["lower"]) <= stated.sign * max(worths) <= Fraction(claim["upper"])
+
+
 def holds(entry, picks):
     """Whether a selection of a node meets one of its sums."""
     deviations = sorted((entry.deviations[pick] for pick in picks), reverse=True)

@@ -7,8 +7,9 @@ from random import Random
 
 import pytest
 
-from tests.checker.literal import NormalForm, broken_clause
+from tests.checker.literal import broken_clause
 from tests.checker.making import check, clause_of, places, prove, random_problem, repetitive_problem
+from tests.checker.making_trees import is_true
 
 HAIR = Fraction(1, 10**30)
 
@@ -30,15 +31,6 @@ def disturb(document, random):
         index = random.randrange(len(item))
         item[index : index + 1] = random.choice([[], [], [item[index]] * 2])
     return document
-
-
-def is_true(document):
-    claim = document["claim"]
-    form = NormalForm(document["problem"], claim["kind"])
-    worths = {form.worth(selection) for selection in form.selections()} - {None}
-    if claim["kind"] == "infeasible":
-        return not worths
-    return Fraction(claim["lower"]) <= form.sign * max(worths) <= Fraction(claim["upper"])
 
 
 def nudged_proofs(random):

@@ -15,17 +15,9 @@ from knapcheck.reading import read
 from knapcheck.tree.node import all_groups, root_of
 from tests.checker import literal_tree as literal
 from tests.checker.making import check, clause_of, places
-from tests.checker.making_trees import members, prove_by_tree, random_constraints_problem, try_step
+from tests.checker.making_trees import is_true, members, prove_by_tree, random_constraints_problem, try_step
 
 STEPS = {"close", "narrow", "split", "limit", "boxes", "parts", "knapsack"}
-
-
-def is_true(document):
-    claim, stated = document["claim"], literal.Stated(document["problem"])
-    worths = {stated.worth(selection) for selection in stated.selections()} - {None}
-    if claim["kind"] == "infeasible":
-        return not worths
-    return bool(worths) and Fraction(claim["lower"]) <= stated.sign * max(worths) <= Fraction(claim["upper"])
 
 
 def disturb(document, random):
