@@ -60,15 +60,21 @@ def mutate(function: ast.FunctionDef) -> Iterator[tuple[int, str]]:
 
 
 def places(holder, key):
-    """Every place at or below this one that holds a node, but for the words of messages and annotations."""
+    """Every place at or below this one that holds a node, but for those that no verdict depends on."""
     item = holder[key]
     if isinstance(item, list):
         for index in range(len(item)):
             yield from places(item, index)
-    elif isinstance(item, ast.AST) and not isinstance(item, ast.JoinedStr) and key != "annotation":
+    elif isinstance(item, ast.AST) and not isinstance(item, ast.JoinedStr) and not is_payment(item):
         yield holder, key
         for field in item._fields:
-            yield from places(vars(item), field)
+            if field != "annotation":
+                yield from places(vars(item), field)
+
+
+def is_payment(node: ast.AST) -> bool:
+    """A count towards the limits can only refuse a file."""
+    return isinstance(node, ast.Expr) and ast.unparse(node).startswith(("meter.", "pay("))
 
 
 def replacements(node: ast.AST) -> Iterator[ast.AST]:
