@@ -35,9 +35,9 @@ def with_implied_bounds(variables: Mapping[str, Variable], rows: Sequence[Row]) 
         for name, is_upper, bound in sorted(found, key=lambda each: -each.bound if each.is_upper else each.bound):
             lower, upper = variables[name].lower, variables[name].upper
             if is_upper:
-                upper = Fraction(bound) if lower is None else max(Fraction(bound), lower)
+                upper = bound if lower is None or bound > lower else lower
             else:
-                lower = Fraction(bound) if upper is None else min(Fraction(bound), upper)
+                lower = bound if upper is None or bound < upper else upper
             variables[name] = replace(variables[name], lower=lower, upper=upper)
     return variables
 

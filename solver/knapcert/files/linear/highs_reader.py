@@ -59,15 +59,18 @@ def _read_with_highs(text: str, file_format: ModelFormat) -> Any:
 
 
 def _exact_model(model: Any, prepared: Prepared, numbers: Numbers) -> LinearModel:
-    def spelling(double: float, place: str) -> str:
-        text = numbers.read(double)
+    read = cache(numbers.read)
+
+    def spelling(double: float, variable: str = "", *, place: str = "") -> str:
+        text = read(double)
         if text is None:
+            place = place or f"a coefficient of the variable {quoted(variable)}"
             raise InputError(f"{place} is a sum, or is not finite; write it as one number")
         return text
 
     @cache
     def bound(double: float) -> Fraction | None:
-        return None if math.isinf(double) else from_spelling(spelling(double, "a bound"))
+        return None if math.isinf(double) else from_spelling(spelling(double, place="a bound"))
 
     sides = zip(map(revealed, model.row_names_), model.row_lower_, model.row_upper_, strict=True)
     rows = [
@@ -86,21 +89,25 @@ def _exact_model(model: Any, prepared: Prepared, numbers: Numbers) -> LinearMode
     starts, places, doubles = model.a_matrix_.start_, model.a_matrix_.index_, model.a_matrix_.value_
     variables = {}
     for column, (name, cost, lower, upper, kind) in enumerate(columns):
-        place = f"a coefficient of the variable {quoted(name)}"
         if kind not in ("kInteger", "kContinuous"):
             raise InputError(f"the variable {quoted(name)} is semi-continuous; it must be binary or an integer")
         if name in variables:
             raise InputError(f"the lines of the variable {quoted(name)} must stand together")
+        is_usual = (lower, upper) == (0, 1)
         variable = Variable(
-            name=name, cost=spelling(cost, place), lower=bound(lower), upper=bound(upper), is_integer=kind == "kInteger"
+            name=name,
+            cost=spelling(cost, name),
+            lower=0 if is_usual else bound(lower),
+            upper=1 if is_usual else bound(upper),
+            is_integer=kind == "kInteger",
         )
-        variables[name] = variable if (lower, upper) == (0, 1) else _with_true_bounds(variable, prepared)
+        variables[name] = variable if is_usual else _with_true_bounds(variable, prepared)
         for entry in range(starts[column], starts[column + 1]):
             if doubles[entry]:
-                rows[places[entry]].terms[name] = spelling(doubles[entry], place)
+                rows[places[entry]].terms[name] = spelling(doubles[entry], name)
     return LinearModel(
         minimize=model.sense_ == highspy.ObjSense.kMinimize if prepared.states_sense else None,
-        constant=spelling(model.offset_, "the constant of the objective"),
+        constant=spelling(model.offset_, place="the constant of the objective"),
         variables=variables,
         rows=_with_both_sides(rows, prepared),
     )
@@ -110,11 +117,11 @@ def _with_true_bounds(variable: Variable, prepared: Prepared) -> Variable:
     lower = None if variable.lower is None or variable.lower <= -_NO_BOUND else variable.lower
     upper = None if variable.upper is None or variable.upper >= _NO_BOUND else variable.upper
     if variable.name in prepared.binaries:
-        lower = Fraction(0) if lower is None else max(lower, Fraction(0))
-        upper = Fraction(1) if upper is None else min(upper, Fraction(1))
+        lower = 0 if lower is None or lower < 0 else lower
+        upper = 1 if upper is None or upper > 1 else upper
     if variable.is_integer:
-        lower = None if lower is None else Fraction(math.ceil(lower))
-        upper = None if upper is None else Fraction(math.floor(upper))
+        lower = None if lower is None else math.ceil(lower)
+        upper = None if upper is None else math.floor(upper)
     if lower is not None and upper is not None and lower > upper:
         raise InputError(f"the bounds of the variable {quoted(variable.name)} leave it no value")
     return replace(variable, lower=lower, upper=upper)

@@ -11,9 +11,9 @@ class Variable:
     name: str
     # In the certificate's grammar, as every coefficient is.
     cost: str
-    # None where there is no bound.
-    lower: Fraction | None
-    upper: Fraction | None
+    # None where there is no bound. An integer's are plain integers, which compare many times faster.
+    lower: Fraction | int | None
+    upper: Fraction | int | None
     is_integer: bool
 
     @property

@@ -132,7 +132,8 @@ def _solved_for(name: str, equation: Row) -> _Total:
 
 def _bounds_as_row(variable: Variable, total: _Total, definition: Row) -> Row:
     terms = {name: exact_text(term) for name, term in total.terms.items()}
-    row = Row(name=variable.name, number=definition.number, lower=variable.lower, upper=variable.upper, terms=terms)
+    lower, upper = (None if end is None else Fraction(end) for end in (variable.lower, variable.upper))
+    row = Row(name=variable.name, number=definition.number, lower=lower, upper=upper, terms=terms)
     return _moved(row, -total.constant)
 
 

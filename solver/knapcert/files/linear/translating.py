@@ -44,9 +44,7 @@ def translated(
         budget = None
 
     chosen = {name for row in roles.choices for name in row.terms}
-    variables = {
-        name: replace(model.variables[name], upper=Fraction(1)) for name in unbounded(model.variables) if name in chosen
-    }
+    variables = {name: replace(model.variables[name], upper=1) for name in unbounded(model.variables) if name in chosen}
     variables = model.variables | variables
     model = replace(model, variables=with_implied_bounds(variables, roles.limits))
     deviating = {name for part in parts.values() for name, amount in part.of_variable.items() if amount.strip("0.")}

@@ -68,7 +68,7 @@ def _positions_in_model(labels: OptionLabels, values: Mapping[str, Fraction], wh
 def _amounts(labels: OptionLabels, values: Mapping[str, Fraction], whole: Whole) -> dict[str, Fraction]:
     amounts = {}
     for name, variable in labels.variables.items():
-        lower, upper = variable.lower or Fraction(0), variable.upper or Fraction(0)
+        lower, upper = Fraction(variable.lower or 0), Fraction(variable.upper or 0)
         amounts[name] = Fraction(whole(name, values.get(name, Fraction(0)))) if variable.is_integer else lower
         if not lower <= amounts[name] <= upper:
             raise InputError(f"the variable {quoted(name)} is {amounts[name]}, but must be from {lower} to {upper}")
