@@ -93,5 +93,6 @@ def _axes(table: Table, array: Any) -> list[Any] | None:
     index = table.source_index
     if index is None or isinstance(index, list):
         return index
-    lacks_rows = axes_of(array) is not None and len(array) < len(index) and table.source_rows is not None
-    return [index[np.unique(table.source_rows)] if lacks_rows else index]
+    if table.source_rows is not None and axes_of(array) is not None and len(array) < len(index):
+        return [index[np.unique(table.source_rows)]]
+    return [index]

@@ -68,6 +68,9 @@ def _without_leading_bounds(text: str, numbers: Numbers) -> tuple[str, dict[int,
 
 
 def _binaries(text: str) -> frozenset[str]:
+    """They matter only where a section of bounds could widen them."""
+    if "bound" not in text.lower():
+        return frozenset()
     _, *parts = _LP_SECTION.split(text)
     listed = [body for word, body in zip(parts[::2], parts[1::2], strict=True) if word.lower().startswith("bin")]
     return frozenset(revealed(" ".join(listed)).split())
