@@ -74,7 +74,7 @@ def command(
                 ties.compare_problem(loaded, given, against, priced=prices.target_ratio is not None)
             if plan is not None and ties.objection is None:
                 ties.compare_plan(loaded, given, plan, plan_reader)
-    _show(verdict, ties, as_json=as_json)
+    _show(verdict, ties, has_plan=plan is not None, as_json=as_json)
 
 
 @dataclasses.dataclass
@@ -106,13 +106,13 @@ class _Ties:
         return difference is None
 
 
-def _show(verdict: knapcheck.Verdict, ties: _Ties, *, as_json: bool) -> None:
+def _show(verdict: knapcheck.Verdict, ties: _Ties, *, has_plan: bool, as_json: bool) -> None:
     if ties.objection is not None:
         verdict = dataclasses.replace(
             verdict, status="rejected", message=ties.objection, kind=None, lower=None, upper=None
         )
     if as_json:
-        matches = {"matches": ties.matches, "plan_matches": ties.plan_matches}
+        matches = {"matches": ties.matches, **({"plan_matches": ties.plan_matches} if has_plan else {})}
         show_json({"verified": verdict.verified, **vars(verdict), **matches})
     else:
         show_warnings()
