@@ -64,7 +64,7 @@ def made_up(random):
     feasible = worths[loads <= int(2 * capacity)]
 
     # The same problem in other terms: negated, in other units, with its options shuffled or the empty one implied.
-    units = [1, 1, 1, 1, 6, Fraction(1, 100), Fraction(5, 7), 10**20 + 1, 10**45 + 1, 10**200 + 1]
+    units = [1, 1, 1, 1, 6, Fraction(1, 100), Fraction(5, 7), 10**20 + 1, 10**45 + 1, 10**400 + 1]
     value_unit, weight_unit = (units[place] for place in random.integers(len(units), size=2))
     value_sign, weight_sign = random.choice([1, -1], 2).tolist()
     at_most_one = value.shape[1] == 2 and random.random() < 0.7
@@ -89,6 +89,7 @@ def impatient(random, reached):
     settings = [
         (closing, "_FIRST_EFFORT", int(random.choice([1, 4, 16]))),
         (closing, "_EFFORT_PER_OPTION", 0),
+        (closing, "_SPLIT_EFFORT_PER_OPTION", int(random.choice([0, 0, 1]))),
         (race, "_LEAST_STEPS", 0),
         (plans, "_SHORTEST_BEAM", 0),
         (runs, "_FIRST_TURNS", 2),

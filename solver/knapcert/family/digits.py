@@ -10,7 +10,7 @@ from knapcert.family.widths import HALF, NARROW, WORD, Width
 from knapcert.kernels import decimals
 from knapcert.kernels.arithmetic import Numbers
 from knapcert.kernels.layout import Rows
-from knapcert.model.column import Column, Doubles, Indices
+from knapcert.model.column import Column, Doubles
 
 _FAITHFUL_DIGITS = 15
 _SAMPLE = 16
@@ -27,6 +27,8 @@ class Digits(Protocol):
 
 def digits_of(column: Column) -> Digits:
     largest = float(max(column.doubles.max(), -column.doubles.min()))
+    if not largest:
+        return _Short(column.doubles, 1, 0)
     if column.spellings is None and (short := _as_short(column.doubles, largest)):
         return short
     text = column.joined()
@@ -58,14 +60,9 @@ class _Short:
 
     def times(self, factor: int, rows: Rows, width: Width) -> Numbers:
         factor //= self.denominator
-        # The row of picking nothing is -1, which finds the 0 at the end.
-        numerators = np.zeros(len(self._whole) + 1, np.int64)
-        numerators[:-1] = self._whole
-        if width is WORD:
-            return (numerators if factor == 1 else factor * numerators).take(rows).view(WORD.dtype)
-        if width.bits is None:
-            return factor * numerators.take(rows).astype(object)
-        return _rescaled(numerators.view(WORD.dtype), np.zeros(len(numerators), np.int64), [factor], rows, width)
+        scaled = width.empty(len(rows))
+        width.run(decimals.rescale_whole)(rows, self._whole, width.pack([factor]), scaled)
+        return scaled
 
 
 class _Decimals:
@@ -84,7 +81,11 @@ class _Decimals:
             return _Ratios(self._column).times(factor, rows, width)
         shifts = np.maximum(self._exponents + self._places, 0)
         factors = [factor // self.denominator * 10**shift for shift in range(int(shifts.max()) + 1)]
-        return _rescaled(self._mantissas, shifts, factors, rows, width)
+        # A 0 has the exponent 0, and its factor may be too wide; any factor serves for it.
+        packed = width.pack([factor if factor.bit_length() < (width.bits or 0) else 0 for factor in factors])
+        scaled = width.empty(len(rows))
+        decimals.rescale(self._mantissas, shifts, packed, rows, scaled)
+        return scaled
 
 
 class _Ratios:
@@ -98,11 +99,3 @@ class _Ratios:
     def times(self, factor: int, rows: Rows, width: Width) -> Numbers:
         integers = [number.numerator * (factor // number.denominator) for number in self._fractions] + [0]
         return width.pack([integers[row] for row in rows.tolist()])
-
-
-def _rescaled(mantissas: Numbers, shifts: Indices, factors: list[int], rows: Rows, width: Width) -> Numbers:
-    # A 0 has the exponent 0, and its factor may be too wide; any factor serves for it.
-    packed = width.pack([factor if factor.bit_length() < (width.bits or 0) else 0 for factor in factors])
-    scaled = width.empty(len(rows))
-    decimals.rescale(mantissas, shifts, packed, rows, scaled)
-    return scaled

@@ -109,7 +109,8 @@ class IntegerFamily:
     def knapsack(self, rank: int) -> Knapsack:
         """The latest is kept, since a threshold's LP is often followed by its search."""
         if self._latest is None or self._latest[0] != rank:
-            self._latest = rank, Knapsack(self.width, self._menus(rank), self.scaled_room(rank), self.gain, self.load)
+            menus, room = self._menus(rank), self.scaled_room(rank)
+            self._latest = rank, Knapsack(self.width, menus, room, self.gain, self.load, self._form.has_items)
         return self._latest[1]
 
     def _menus(self, rank: int) -> Menus:

@@ -9,7 +9,7 @@ import numpy as np
 
 from knapcert.family.scaling import Lattice
 from knapcert.family.widths import Width
-from knapcert.kernels import relaxation
+from knapcert.kernels import moves, relaxation
 from knapcert.kernels.arithmetic import Ranks
 from knapcert.kernels.relaxation import Menus
 from knapcert.model.column import Indices
@@ -42,11 +42,14 @@ class Knapsack:
     room: int
     gain: Lattice
     load: Lattice
+    # Whether no group has more than two options.
+    has_items: bool
 
     @cached_property
     def relaxed(self) -> Point:
         picks = np.empty(len(self.menus.begin), np.uint32)
-        split_group, split = self.width.run(relaxation.relax)(self.menus, self.width.pack([self.room]), picks)
+        relax = relaxation.relax_items if self.has_items else relaxation.relax
+        split_group, split = self.width.run(relax)(self.menus, self.width.pack([self.room]), picks)
         return self.point(picks, split_group, split)
 
     def point(self, picks: Ranks, split_group: int, split: int) -> Point:
@@ -59,6 +62,15 @@ class Knapsack:
             extra_gain, extra_load = self.step(picks.item(split_group), split)
             share, rate = Fraction(spare, extra_load), Fraction(extra_gain, extra_load)
         return Point(picks, gain, load, split_group, split, share, rate, gain + rate * spare)
+
+    def rescored(self, guess: Point) -> Point:
+        """Under the rate of a point that doubles have found, the picks of best score and their bound."""
+        picks, rate = guess.picks.copy(), guess.rate
+        self.width.run(moves.choose_bases)(self.menus, self.width.pack([rate.denominator, rate.numerator]), picks)
+        if np.array_equal(picks, guess.picks):
+            return guess
+        gain, load = self.totals(picks)
+        return Point(picks, gain, load, relaxation.NO_SPLIT, 0, Fraction(0), rate, gain + rate * (self.room - load))
 
     def totals(self, picks: Ranks) -> list[int]:
         """The total gain and total load of `picks`."""

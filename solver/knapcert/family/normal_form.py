@@ -42,15 +42,21 @@ class NormalForm:
         self.variant = variant
         self._value = SignedColumn(table.value, -1 if variant.minimize else 1)
         self._weight = SignedColumn(table.weight, -1 if variant.at_least else 1)
-        deviation = Column(np.zeros(len(table.value))) if variant.ignore_deviations else table.deviation
+        is_certain = variant.ignore_deviations or not table.deviation.doubles.any()
+        deviation = Column(np.zeros(len(table.value))) if is_certain else table.deviation
         self._deviation = SignedColumn(deviation, 1)
         self._row_starts = table.starts
-        row_rank, self._threshold_rows = layout.rank_rows(deviation.order_keys())
-        self.threshold_count, self.group_count = len(self._threshold_rows), len(table.starts) - 1
-        count = len(row_rank) + (self.group_count if variant.at_most_one else 0)
+        self.group_count = len(table.starts) - 1
+        count = len(table.value) + (self.group_count if variant.at_most_one else 0)
         self.starts = np.empty(self.group_count + 1, np.uint32)
-        self.rank, self.rows = np.empty(count, np.uint32), np.empty(count, np.int32)
-        layout.arrange(table.starts, row_rank, self.starts, self.rank, self.rows)
+        self.rank, self.rows = np.zeros(count, np.uint32), np.empty(count, np.int32)
+        if is_certain:
+            self._threshold_rows = np.array([layout.NO_ROW], np.int32)
+            layout.list_in_order(table.starts, self.starts, self.rows)
+        else:
+            row_rank, self._threshold_rows = layout.rank_rows(deviation.order_keys())
+            layout.arrange(table.starts, row_rank, self.starts, self.rank, self.rows)
+        self.threshold_count = len(self._threshold_rows)
 
     @cached_property
     def scaled(self) -> ScaledOptions:
@@ -68,13 +74,19 @@ class NormalForm:
         owners[0] = -1
         return owners
 
+    @cached_property
+    def has_items(self) -> bool:
+        """Whether no group has more than two options."""
+        return bool((self.starts[1:] - self.starts[:-1]).max() <= 2)
+
     def group_of(self, option: int) -> int:
         return int(self.starts.searchsorted(np.uint32(option), side="right")) - 1
 
     def positions(self, picks: Ranks) -> Indices:
         """The position in the table's own order of each group's pick. Picking nothing comes after every row."""
-        rows = self.rows[picks]
-        return np.where(rows == layout.NO_ROW, self._row_starts[1:], rows) - self._row_starts[:-1]
+        positions = np.empty(len(picks), np.int64)
+        layout.locate(picks, self.rows, self._row_starts, positions)
+        return positions
 
     def place(self, option: int) -> list[int]:
         pair: list[int] = self.places(np.array([option], np.uint32))[0].tolist()

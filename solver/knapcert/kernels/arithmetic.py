@@ -68,6 +68,11 @@ def summable(number: Any, scale: float) -> Any:
     return int(number * scale) if isinstance(number, float) else number
 
 
+def only_if(condition: Any, number: Any) -> Any:
+    """The wide integer `number`, or else 0. Compiled, it has no branch to mispredict."""
+    return number if condition else 0
+
+
 def rough_ratio(numerator: Any, denominator: Any) -> float:
     """|numerator / denominator| of two integers, good enough to order work by."""
     if max(numerator.bit_length(), denominator.bit_length()) <= _WIDEST_BITS:

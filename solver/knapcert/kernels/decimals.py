@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from knapcert.kernels.arithmetic import Numbers, numbers
+from knapcert.kernels.arithmetic import Numbers, numbers, unsigned
 from knapcert.kernels.compiling import kernel
 from knapcert.kernels.layout import NO_ROW, Rows
-from knapcert.model.column import Indices
+from knapcert.model.column import Doubles, Indices
 
 _COMMA, _MINUS, _POINT, _ZERO, _NINE = b",-.09"
 _FULL_CHUNK = 10**18
@@ -57,3 +57,12 @@ def rescale(mantissas: Numbers, shifts: Indices, factors: Numbers, rows: Rows, s
     for option in range(len(rows)):
         row = rows[option]
         result[option] = 0 if row == NO_ROW else mantissa[row] * factor[shifts[row]]
+
+
+@kernel
+def rescale_whole(rows: Rows, whole: Doubles, factors: Numbers, scaled: Numbers) -> None:
+    """scaled[option] = whole[row] * factors[0], for doubles that are whole numbers."""
+    factor, result = numbers(factors)[0], numbers(scaled)
+    for option in range(len(rows)):
+        row = rows[option]
+        result[option] = 0 if row == NO_ROW else factor * int(whole[unsigned(row)])

@@ -123,6 +123,27 @@ def arrange(row_starts: Indices, row_rank: Ranks, starts: Ranks, rank: Ranks, ro
 
 
 @kernel
+def list_in_order(row_starts: Indices, starts: Ranks, rows: Rows) -> None:
+    """`arrange`, where there is only one rank."""
+    groups, skip = len(row_starts) - 1, int(len(rows) > row_starts[-1])
+    for group in range(groups):
+        starts[group] = row_starts[group] + skip * group
+        rows[starts[group]] = NO_ROW
+        for row in range(row_starts[group], row_starts[group + 1]):
+            rows[unsigned(row + skip * (group + 1))] = row
+    starts[groups] = len(rows)
+
+
+@kernel
+def locate(picks: Ranks, rows: Rows, row_starts: Indices, positions: Indices) -> None:
+    """The position of each pick's row in its group."""
+    for group in range(len(picks)):
+        row = rows[picks[group]]
+        # Picking nothing has the row -1, and comes after all the group's rows.
+        positions[group] = row + (row == NO_ROW) * (row_starts[group + 1] + 1) - row_starts[group]
+
+
+@kernel
 def gather(column: Doubles, sign: float, starts: Ranks, rows: Rows, gathered: Doubles) -> tuple[float, float]:
     """Put a signed column in the options' order. Returns the sum of the groups' largest sizes, and the least but 0."""
     total, least = 0.0, np.inf

@@ -16,13 +16,8 @@ from knapcert.model.column import Doubles, Indices
 
 # Two made-up moves stand first. They are the best rates where there is no real move: 0 upwards, infinite downwards.
 NO_UP, NO_DOWN, FIRST_MOVE = 0, 1, 2
-
-
-class Bases(NamedTuple):
-    option: Ranks
-    # Whether the group has other options of the same score.
-    is_tied: NDArray[np.bool_]
-    reduced_cost: Numbers
+# An infinite distance stands for no move at all, so a real one must stay finite.
+_FARTHEST = 1e308
 
 
 class Moves(NamedTuple):
@@ -40,6 +35,8 @@ class Movers(NamedTuple):
     # How far its best rate in each direction is from the multiplier.
     up_distance: Doubles
     down_distance: Doubles
+    # Whether a move of its has the same score as the base.
+    is_tied: NDArray[np.bool_]
 
 
 class Turns(NamedTuple):
@@ -57,26 +54,16 @@ class Turns(NamedTuple):
 
 
 @kernel
-def choose_bases(menus: Menus, prices: Numbers, bases: Bases, totals: Numbers) -> None:
-    """Make each base an option of best score, keeping the given one on a tie. `totals` gets their gain and load."""
-    gain, load, cost = numbers(menus.gain), numbers(menus.load), numbers(bases.reduced_cost)
-    gain_price, load_price, total = numbers(prices)[0], numbers(prices)[1], numbers(totals)
-    total_gain, total_load = 0, 0
-    for group in range(len(bases.option)):
-        base = bases.option[group]
-        best = gain_price * gain[base] - load_price * load[base]
+def choose_bases(menus: Menus, prices: Numbers, bases: Ranks) -> None:
+    """Make each base an option of best score, keeping the given one on a tie."""
+    gain, load = numbers(menus.gain), numbers(menus.load)
+    gain_price, load_price = numbers(prices)[0], numbers(prices)[1]
+    for group in range(len(bases)):
+        best = gain_price * gain[bases[group]] - load_price * load[bases[group]]
         for option in range(menus.begin[group], menus.end[group]):
-            cost[option] = gain_price * gain[option] - load_price * load[option]
-            if cost[option] > best:
-                base, best = unsigned(option), cost[option]
-        ties = 0
-        for option in range(menus.begin[group], menus.end[group]):
-            cost[option] = best - cost[option]
-            ties += int(cost[option] == 0)
-        bases.option[group], bases.is_tied[group] = base, ties > 1
-        total_gain += gain[base]
-        total_load += load[base]
-    total[0], total[1] = total_gain, total_load
+            score = gain_price * gain[option] - load_price * load[option]
+            if score > best:
+                bases[group], best = option, score
 
 
 @helper
@@ -86,33 +73,43 @@ def _has_higher_rate(extra_gain: Any, extra_load: Any, move: Any, other: Any) ->
 
 
 @kernel
-def find_moves(menus: Menus, bases: Bases, gaps: Numbers, moves: Moves, movers: Movers) -> int:
+def find_moves(menus: Menus, bases: Ranks, prices: Numbers, gaps: Numbers, moves: Moves, movers: Movers) -> int:
     """Fill `moves` and `movers`, and return the number of movers."""
-    gain, load, cost = numbers(menus.gain), numbers(menus.load), numbers(bases.reduced_cost)
-    extra_gain, extra_load = numbers(moves.extra_gain), numbers(moves.extra_load)
-    move_cost, gap = numbers(moves.reduced_cost), numbers(gaps)[0]
-    extra_gain[NO_UP], extra_load[NO_UP], move_cost[NO_UP] = 0, 1, 0
-    extra_gain[NO_DOWN], extra_load[NO_DOWN], move_cost[NO_DOWN] = -1, 0, 0
-    move, count = FIRST_MOVE, 0
-    for group in range(len(bases.option)):
-        base, first, up, down = bases.option[group], move, np.inf, np.inf
-        for option in range(menus.begin[group], menus.end[group]):
-            if (cost[option] > gap) | (option == base):
-                continue
-            moves.option[move], move_cost[move] = option, cost[option]
-            extra_gain[move], extra_load[move] = gain[option] - gain[base], load[option] - load[base]
-            # A move that gains nothing for its load is never worth a turn of its own.
-            if extra_load[move] < 0:
-                down = min(down, rough_ratio(cost[option], extra_load[move]))
-            elif extra_gain[move] > 0:
-                up = min(up, rough_ratio(cost[option], extra_load[move]))
-            move += 1
-        if move > first:
-            movers.group[count], movers.starts[count] = group, first
-            movers.up_distance[count], movers.down_distance[count] = up, down
-            count += 1
-    movers.starts[count] = move
+    gain, load, gap = numbers(menus.gain), numbers(menus.load), numbers(gaps)[0]
+    extra_gain, extra_load, cost = numbers(moves.extra_gain), numbers(moves.extra_load), numbers(moves.reduced_cost)
+    gain_price, load_price = numbers(prices)[0], numbers(prices)[1]
+    extra_gain[NO_UP], extra_load[NO_UP], cost[NO_UP] = 0, 1, 0
+    extra_gain[NO_DOWN], extra_load[NO_DOWN], cost[NO_DOWN] = -1, 0, 0
+    count, next_move = 0, FIRST_MOVE
+    for group in range(len(bases)):
+        base, first = bases[group], next_move
+        # Each option but the base is written down, and overwritten unless it is a move. That needs no branch.
+        for other in range(menus.begin[group], menus.end[group] - unsigned(1)):
+            option, move = unsigned(other + unsigned(other >= base)), unsigned(next_move)
+            more_gain, more_load = gain[option] - gain[base], load[option] - load[base]
+            reduced_cost = load_price * more_load - gain_price * more_gain
+            moves.option[move], cost[move] = option, reduced_cost
+            extra_gain[move], extra_load[move] = more_gain, more_load
+            next_move += int(reduced_cost <= gap)
+        movers.group[unsigned(count)], movers.starts[unsigned(count)] = group, first
+        count += int(next_move > first)
+    movers.starts[count] = next_move
+    _measure(moves, movers, count, larger(load_price, 1))
     return count
+
+
+@helper
+def _measure(moves: Moves, movers: Movers, count: int, unit: Any) -> None:
+    extra_gain, extra_load, cost = numbers(moves.extra_gain), numbers(moves.extra_load), numbers(moves.reduced_cost)
+    for mover in range(count):
+        up, down, is_tied = np.inf, np.inf, False
+        for move in range(movers.starts[mover], movers.starts[mover + 1]):
+            distance = min(rough_ratio(cost[move], unit * extra_load[move]), _FARTHEST)
+            # A move that gains nothing for its load is never worth a turn of its own.
+            up = distance if (extra_gain[move] > 0) & (distance < up) else up
+            down = distance if (extra_load[move] < 0) & (distance < down) else down
+            is_tied |= cost[move] == 0
+        movers.up_distance[mover], movers.down_distance[mover], movers.is_tied[mover] = up, down, is_tied
 
 
 @kernel

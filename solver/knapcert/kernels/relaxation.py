@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knapcert.kernels.arithmetic import Numbers, Ranks, larger, numbers, smaller, summable, unsigned
+from knapcert.kernels.arithmetic import Numbers, Ranks, larger, numbers, only_if, smaller, summable, unsigned
 from knapcert.kernels.compiling import kernel
 from knapcert.kernels.layout import Options
 from knapcert.model.column import Doubles, Indices
@@ -139,4 +139,55 @@ def relax(menus: Menus, room: Numbers, light: Ranks) -> tuple[int, int]:
             return int(group), int(heavy[group])
         spare -= step
         light[group] = heavy[group]
+    return NO_SPLIT, 0
+
+
+@kernel
+def relax_items(menus: Menus, room: Numbers, light: Ranks) -> tuple[int, int]:
+    """`relax`, where no group has more than two options. Each is then one step up. Integers only."""
+    begin, end, gain, load = menus.begin, menus.end, numbers(menus.gain), numbers(menus.load)
+    step_gain, step_load = np.empty_like(gain[: len(light)]), np.empty_like(gain[: len(light)])
+    active, is_better = np.empty_like(light), np.empty(len(light), np.bool_)
+    spare, count, extra_gain, extra_load = numbers(room)[0], 0, 0, 0
+    for group in range(len(light)):
+        low, high = begin[group], unsigned(end[group] - 1)
+        if load[high] < load[low] or (load[high] == load[low] and gain[high] > gain[low]):
+            low, high = high, low
+        light[group] = low
+        spare -= load[low]
+        if gain[high] > gain[low]:
+            at = unsigned(count)
+            active[at], step_gain[at], step_load[at] = group, gain[high] - gain[low], load[high] - load[low]
+            extra_gain, extra_load, count = extra_gain + step_gain[at], extra_load + step_load[at], count + 1
+    if spare < 0:
+        return NOTHING_FITS, 0
+
+    while extra_load > spare:
+        better_gain, better_load = 0, 0
+        for place in range(unsigned(count)):
+            is_better[place] = beats_average = extra_load * step_gain[place] > extra_gain * step_load[place]
+            better_gain += only_if(beats_average, step_gain[place])
+            better_load += only_if(beats_average, step_load[place])
+        if better_load <= 0:
+            break
+        # Either the better steps fit and are taken, or the others are out of the question.
+        fits, kept = better_load <= spare, 0
+        for place in range(unsigned(count)):
+            group, at = active[place], unsigned(kept)
+            if fits:
+                light[group] ^= unsigned(is_better[place]) * (begin[group] ^ unsigned(end[group] - 1))
+            active[at], step_gain[at], step_load[at] = group, step_gain[place], step_load[place]
+            kept += int(is_better[place] != fits)
+        spare -= only_if(fits, better_load)
+        extra_gain = extra_gain - better_gain if fits else better_gain
+        extra_load = extra_load - better_load if fits else better_load
+        count = kept
+
+    for place in range(unsigned(count)):
+        group = active[place]
+        heavy = unsigned(begin[group] + end[group] - 1 - light[group])
+        if step_load[place] > spare:
+            return int(group), int(heavy)
+        spare -= step_load[place]
+        light[group] = heavy
     return NO_SPLIT, 0

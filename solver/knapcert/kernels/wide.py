@@ -126,6 +126,14 @@ def _magnitude(_typing: Any, wide: Wide) -> Any:
     return types.float64(wide), generate
 
 
+def _masked(_typing: Any, condition: Any, wide: Wide) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        flag, number = arguments
+        return builder.and_(builder.sext(flag, number.type), number)
+
+    return wide(types.boolean, wide), generate
+
+
 register_model(Wide)(_WideModel)
 lower_cast(types.Integer, Wide)(_resize)
 lower_cast(Wide, Wide)(_resize)
@@ -136,6 +144,7 @@ for _operation in (*_ARITHMETIC, *_COMPARISONS):
 view_as_wide = intrinsic(_view)
 # The absolute value of a wide integer, roughly, as a double.
 rough_magnitude = intrinsic(_magnitude)
+masked = intrinsic(_masked)
 
 
 def _numbers(array: Any) -> Any:
@@ -150,10 +159,15 @@ def _summable(number: Any, scale: Any) -> Any:
     return lambda number, scale: number
 
 
+def _only_if(condition: Any, number: Any) -> Any:
+    return lambda condition, number: masked(condition, number)
+
+
 def _rough_ratio(numerator: Any, denominator: Any) -> Any:
     return lambda numerator, denominator: rough_magnitude(numerator) / rough_magnitude(denominator)
 
 
 overload(arithmetic.numbers, strict=False)(_numbers)
+overload(arithmetic.only_if, strict=False)(_only_if)
 overload(arithmetic.summable, strict=False)(_summable)
 overload(arithmetic.rough_ratio, strict=False, jit_options={"error_model": "numpy"})(_rough_ratio)

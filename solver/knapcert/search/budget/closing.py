@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from knapcert.family.knapsack import Knapsack, Point, forcing
 from knapcert.family.thresholds import Family
 from knapcert.kernels.arithmetic import Ranks
-from knapcert.search.budget.core.labels import labellings
+from knapcert.search.budget.core.labels import Labelling, Sample, labelling_for
 from knapcert.search.budget.core.opening import CoreProof
 from knapcert.search.budget.core.quest import Allowance, Quest
 from knapcert.search.budget.core.race import Race
@@ -17,6 +18,8 @@ from knapcert.search.budget.core.splits import Split, SplitProof
 _FIRST_EFFORT = 20_000
 _EFFORT_PER_OPTION = 2
 _GROWTH = 2
+# A split that the numbers do not speak for waits until its LPs are cheap beside a round, with this effort an option.
+_SPLIT_EFFORT_PER_OPTION = 200
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,25 +60,24 @@ class Closing:
         self._forced = owner if owner >= 0 else None
         knapsack = family.integers.knapsack(rank)
         self._knapsack = knapsack if self._forced is None else knapsack.forcing(self._forced)
-        self._point = self._guess(self._knapsack) or self._knapsack.relaxed
         self._quest = Quest(
             target=self._gain_above(worth + self._charge),
             increment=self._gain_above(slack),
             on_plan=lambda picks: self._gain_above(on_plan(picks) + self._charge),
             allowance=allowance,
         )
-        self._race = Race(self._knapsack, self._point, self._quest)
-        self._splits: list[Split] | None = None
+        self._race = Race(self._knapsack, self._guess(self._knapsack) or self._knapsack.relaxed, self._quest)
+        self._split: Split | None = None
 
     def run(self) -> Closure | None:
         """Rounds of growing effort, until a technique has a proof. None if they all run out of memory."""
         race, effort = self._race, _FIRST_EFFORT + _EFFORT_PER_OPTION * len(self._knapsack.menus.gain)
         while True:
-            for technique in (race.run_nearest_first, race.pair, self._split, race.run_largest_first, race.hunt):
+            for technique in (race.run_nearest_first, race.pair, self._split_up, race.run_largest_first, race.hunt):
                 technique(effort)
                 if (proof := self._proof()) is not None:
                     return self._closure(proof)
-            if race.is_stuck and all(split.is_stuck for split in self._splits or ()):
+            if race.is_stuck and self._split is not None and self._split.is_stuck:
                 return None
             effort *= _GROWTH
 
@@ -85,21 +87,28 @@ class Closing:
         proof = self._race.proof()
         return None if proof is None else self._closure(proof)
 
-    def _split(self, effort: int) -> None:
-        if self._splits is None:
-            lattice, integers = self._knapsack.gain, self._family.integers
-            shortfall = lattice.step - integers.worth_unit * lattice.scale
-            core = self._race.opening.core(self._quest.target)
-            candidates = labellings(self._family.form, self._knapsack, core)
-            self._splits = [Split(self._knapsack, self._point, labels, self._quest, shortfall) for labels in candidates]
-        sharp = next((split for split in self._splits if split.is_sharp()), None)
-        if sharp is not None:
-            self._splits = [sharp]
-            sharp.work(effort)
+    @cached_property
+    def _labelling(self) -> Labelling:
+        return labelling_for(self._family.form, self._sample)
+
+    @cached_property
+    def _sample(self) -> Sample:
+        return Sample(self._race.core)
+
+    def _split_up(self, effort: int) -> None:
+        if self._split is None:
+            labelling = self._labelling
+            is_cheap = effort >= _SPLIT_EFFORT_PER_OPTION * len(labelling.labels)
+            if not (is_cheap or self._race.is_stuck or self._sample.follows(labelling)):
+                return
+            lattice = self._knapsack.gain
+            shortfall = lattice.step - self._family.integers.worth_unit * lattice.scale
+            self._split = Split(self._knapsack, labelling, self._quest, shortfall)
+        if self._split.is_worth_searching():
+            self._split.work(effort)
 
     def _proof(self) -> CoreProof | SplitProof | None:
-        proofs = (split.proof() for split in self._splits or ())
-        return self._race.proof() or next(filter(None, proofs), None)
+        return self._race.proof() or (self._split and self._split.proof())
 
     def _closure(self, proof: CoreProof | SplitProof) -> Closure:
         scale, _, step = self._knapsack.gain
@@ -126,4 +135,4 @@ class Closing:
         if split_group < 0 or min(knapsack.step(picks.item(split_group), split)) <= 0:
             return None
         point = knapsack.point(picks, split_group, split)
-        return point if 0 <= point.share < 1 else None
+        return knapsack.rescored(point) if 0 <= point.share < 1 else None

@@ -34,12 +34,13 @@ def bundled(core: Core) -> Core:
     moves = Moves._make(column[sources] for column in core.moves)
     width.run(copies.multiply)(np.concatenate((np.ones(FIRST_MOVE, np.int64), sizes[bundle])), moves)
 
-    group, _, up_distance, down_distance = core.movers
-    movers = Movers(group[leaders], starts.astype(np.uint32), up_distance[leaders], down_distance[leaders])
+    movers = Movers._make(column[leaders] for column in core.movers)._replace(starts=starts.astype(np.uint32))
     options_of = partial(_options_of, core, lineup, np.stack((firsts[bundle], sizes[bundle], place), axis=1))
-    groups = group[lineup.mover]
+    groups = core.movers.group[lineup.mover]
     ends = np.stack((firsts, firsts + sizes), axis=1)[sizes > 1].tolist()
-    return Core(core.opening, moves, movers, options_of, bundles=[groups[first:end] for first, end in ends])
+    return Core(
+        core.opening, moves, movers, options_of, core.tied_groups, bundles=[groups[first:end] for first, end in ends]
+    )
 
 
 def _line_up(core: Core) -> Lineup:

@@ -5,17 +5,19 @@ Each group's first option has the label 0, so that picking nothing has.
 
 import math
 from collections import Counter
-from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
-from knapcert.family.knapsack import Knapsack
 from knapcert.family.normal_form import NormalForm
-from knapcert.kernels.moves import FIRST_MOVE
-from knapcert.model.column import Doubles, Indices
-from knapcert.model.numbers import nearest_double
+from knapcert.family.widths import UNBOUNDED
+from knapcert.kernels.arithmetic import Numbers, Ranks
+from knapcert.model.column import Indices
 from knapcert.search.budget.core import orders
 from knapcert.search.budget.core.opening import Core
 
@@ -23,80 +25,110 @@ _SAMPLE = 32
 # A bonus that takes more steps than this is no pattern, but the common divisor of unrelated numbers.
 _MOST_STEPS = 16
 _LARGEST_LABEL = 2**20
+# How far apart the quartiles of sizes may be, for the sizes to count as alike.
+_ALIKE = 1.25
 
 
-def labellings(form: NormalForm, knapsack: Knapsack, core: Core) -> Iterator[Indices]:
-    """The candidates, the likeliest first."""
-    bonuses = _bonuses(form, core)
-    if bonuses is not None:
-        yield bonuses
-    positions = _positions(form, knapsack.width.rough(knapsack.menus.load))
-    if bonuses is None or not np.array_equal(np.abs(bonuses), np.abs(positions)):
-        yield positions
+class Labelling(NamedTuple):
+    labels: Indices
+    # No label is larger in size.
+    largest: int
+    # The gain that goes with each unit of label, if it is known, or else 0.
+    bonus: Fraction
 
 
-def _positions(form: NormalForm, loads: Doubles) -> Indices:
-    """Each option's place in its group, by load. For items to take or leave, the total is the count of picks."""
-    sizes = np.diff(form.starts)
-    if (sizes == 2).all():
-        positions = np.zeros(len(loads), np.int64)
-        positions[1::2] = np.sign(loads[1::2] - loads[::2])
-        return positions
-    positions = np.empty(len(loads), np.int64)
-    positions[np.lexsort((loads, np.repeat(np.arange(len(sizes)), sizes)))] = np.arange(len(loads))
-    return _from_first(form, positions)
+class Sample:
+    """The cheapest move of each of the movers nearest to the multiplier, from `bases` to `options`."""
+
+    def __init__(self, core: Core) -> None:
+        movers = orders.nearest_first(core, core.everyone(), _SAMPLE)
+        moves = core.movers.starts[movers]
+        costs, ends = core.moves.reduced_cost, core.movers.starts[movers + 1]
+        for place in (ends - moves > 1).nonzero()[0].tolist():
+            moves[place] += core.opening.width.products.rough(costs[moves[place] : ends[place]]).argmin()
+        self.options: Ranks = core.moves.option[moves]
+        self.bases: Ranks = core.opening.bases[core.movers.group[movers]]
+        self._sizes = np.abs(core.opening.width.rough(core.moves.extra_load[moves]))
+
+    def follows(self, labelling: Labelling) -> bool:
+        """Whether the moves have about the same load for each unit of label, so that a fraction is hard to fill."""
+        steps = np.abs(labelling.labels[self.options] - labelling.labels[self.bases])
+        sizes = np.sort(self._sizes[steps > 0] / steps[steps > 0])
+        return 2 * len(sizes) > len(steps) and bool(sizes[3 * len(sizes) // 4] <= _ALIKE * sizes[len(sizes) // 4])
 
 
-def _bonuses(form: NormalForm, core: Core) -> Indices | None:
-    """If the values near the multiplier are slope * weight + bonus * k, each option's whole k."""
-    pattern = _pattern(_sample(form, core))
-    if pattern is None or form.rounded is None:
-        return None
-    slope, bonus = pattern
-    gain_scale, load_scale = form.scaled.gain.scale, form.scaled.load.scale
-    per_value, per_weight = nearest_double(gain_scale / bonus), nearest_double(slope * load_scale / bonus)
-    options = form.rounded.options
-    with np.errstate(all="ignore"):
-        steps = _from_first(form, per_value * options.value - per_weight * options.weight)
-    return np.rint(steps).astype(np.int64) if np.abs(steps).max() < _LARGEST_LABEL else None
+class _Labeller:
+    """Labels rest on the nominal values and weights, so the thresholds of one problem share them."""
+
+    def __init__(self, form: NormalForm) -> None:
+        self._starts, self._width = form.starts, form.scaled.width
+        self._has_pairs = form.has_items and len(form.rank) == 2 * form.group_count
+        self._options = form.scaled.options(self._width)
+        self._by_pattern: dict[tuple[Fraction, Fraction], Labelling | None] = {}
+
+    def choose(self, sample: Sample) -> Labelling:
+        """The steps of a bonus where the sample shows one, and otherwise the positions."""
+        weights, values = (self._extras(column, sample) for column in (self._options.weight, self._options.value))
+        pattern = None if self._width is UNBOUNDED else _pattern(weights, values)
+        if pattern is None:
+            return self._positions
+        if pattern not in self._by_pattern:
+            self._by_pattern[pattern] = self._bonuses(*pattern)
+        return self._by_pattern[pattern] or self._positions
+
+    @cached_property
+    def _positions(self) -> Labelling:
+        """Each option's place in its group, by weight. For items to take or leave, the total counts the picks."""
+        weights, sizes = self._width.rough(self._options.weight), np.diff(self._starts)
+        if self._has_pairs:
+            return Labelling(np.sign(self._from_first(weights)).astype(np.int64), 1, Fraction(0))
+        positions = np.empty(len(weights), np.int64)
+        positions[np.lexsort((weights, np.repeat(np.arange(len(sizes)), sizes)))] = np.arange(len(weights))
+        return Labelling(self._from_first(positions), int(sizes.max()), Fraction(0))
+
+    def _bonuses(self, slope: Fraction, bonus: Fraction) -> Labelling | None:
+        """Each option's nearest whole k in value = slope * weight + bonus * k."""
+        steps = self._width.rough(self._options.value)
+        steps -= float(slope) * self._width.rough(self._options.weight)
+        steps = np.rint(self._from_first(steps) / float(bonus))
+        largest = max(steps.max(), -steps.min())
+        return Labelling(steps.astype(np.int64), int(largest), bonus) if largest < _LARGEST_LABEL else None
+
+    def _extras(self, column: Numbers, sample: Sample) -> list[int]:
+        new, old = (self._width.unpack(column[options]) for options in (sample.options, sample.bases))
+        return [after - before for after, before in zip(new, old, strict=True)]
+
+    def _from_first(self, figures: NDArray[Any]) -> NDArray[Any]:
+        starts = self._starts
+        if self._has_pairs:
+            shifted = np.zeros_like(figures)
+            shifted[1::2] = figures[1::2] - figures[::2]
+            return shifted
+        return np.subtract(figures, np.repeat(figures[starts[:-1]], np.diff(starts)))
 
 
-def _sample(form: NormalForm, core: Core) -> list[tuple[int, int]]:
-    """The extra weight and extra value of the nearest moves, each turned upwards, by rising weight."""
-    width, options = form.scaled.width, form.scaled.options(form.scaled.width)
-    movers = orders.nearest_first(core, core.everyone(), _SAMPLE)
-    costs = width.products.rough(core.moves.reduced_cost[FIRST_MOVE:])
-    starts = core.movers.starts
-    cheapest = [
-        starts[mover] + costs[starts[mover] - FIRST_MOVE : starts[mover + 1] - FIRST_MOVE].argmin() for mover in movers
-    ]
-    moved, bases = core.moves.option[cheapest], core.opening.bases.option[core.movers.group[movers]]
-    weights, values = (
-        [new - old for new, old in zip(width.unpack(column[moved]), width.unpack(column[bases]), strict=True)]
-        for column in (options.weight, options.value)
-    )
-    return sorted(
-        {(weight, value) if weight > 0 else (-weight, -value) for weight, value in zip(weights, values, strict=True)}
-    )
+_labellers: WeakKeyDictionary[NormalForm, _Labeller] = WeakKeyDictionary()
 
 
-def _pattern(moves: list[tuple[int, int]]) -> tuple[Fraction, Fraction] | None:
-    """The slope and the bonus. The slope is the one that most often joins two neighbouring moves."""
-    slopes = Counter(
-        Fraction(next_value - value, next_weight - weight)
-        for (weight, value), (next_weight, next_value) in pairwise(moves)
-        if next_weight != weight
-    )
+def labelling_for(form: NormalForm, sample: Sample) -> Labelling:
+    if form not in _labellers:
+        _labellers[form] = _Labeller(form)
+    return _labellers[form].choose(sample)
+
+
+def _pattern(weights: list[int], values: list[int]) -> tuple[Fraction, Fraction] | None:
+    """The slope and the bonus of some moves. The slope is the one that most often joins two neighbours."""
+    upwards = sorted({max((weight, value), (-weight, -value)) for weight, value in zip(weights, values, strict=True)})
+    slopes: Counter[tuple[int, int]] = Counter()
+    for (weight, value), (next_weight, next_value) in pairwise(upwards):
+        if next_weight != weight:
+            common = math.gcd(next_value - value, next_weight - weight)
+            slopes[(next_value - value) // common, (next_weight - weight) // common] += 1
     if not slopes:
         return None
-    slope, _ = slopes.most_common(1)[0]
-    bonuses = [slope.denominator * value - slope.numerator * weight for weight, value in moves]
+    (rise, run), _ = slopes.most_common(1)[0]
+    bonuses = [run * value - rise * weight for weight, value in upwards]
     bonus = math.gcd(*bonuses)
     if not bonus or max(map(abs, bonuses)) > _MOST_STEPS * bonus:
         return None
-    return slope, Fraction(bonus, slope.denominator)
-
-
-def _from_first(form: NormalForm, figures: np.ndarray) -> np.ndarray:
-    shifted: np.ndarray = figures - np.repeat(figures[form.starts[:-1]], np.diff(form.starts))
-    return shifted
+    return Fraction(rise, run), Fraction(bonus, run)

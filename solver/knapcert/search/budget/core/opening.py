@@ -10,7 +10,7 @@ import numpy as np
 from knapcert.family.knapsack import Knapsack, Point
 from knapcert.kernels import moves as kernels
 from knapcert.kernels.arithmetic import Numbers, Ranks
-from knapcert.kernels.moves import FIRST_MOVE, Bases, Movers, Moves
+from knapcert.kernels.moves import FIRST_MOVE, Movers, Moves
 from knapcert.model.column import Doubles, Indices
 
 
@@ -35,15 +35,11 @@ class CoreProof:
 
 
 class Opening:
+    """The picks of `point` are the bases, so each must have the best score in its group."""
+
     def __init__(self, knapsack: Knapsack, point: Point) -> None:
-        self.knapsack, self.width, self.rate, self._fits = knapsack, knapsack.width, point.rate, point.fits
-        width, menus = knapsack.width, knapsack.menus
-        costs = width.products.empty(len(menus.gain))
-        self.bases = Bases(point.picks.copy(), np.empty(len(point.picks), np.bool_), costs)
-        prices, totals = width.pack([self.rate.denominator, self.rate.numerator]), width.empty(2)
-        width.run(kernels.choose_bases)(menus, prices, self.bases, totals)
-        self.gain, load = width.unpack(totals)
-        self.spare = knapsack.room - load
+        self.knapsack, self.width, self._point = knapsack, knapsack.width, point
+        self.rate, self.bases, self.gain, self.spare = point.rate, point.picks, point.gain, knapsack.room - point.load
 
     def gap(self, target: int) -> int:
         """Times the multiplier's denominator, as the reduced costs are."""
@@ -53,18 +49,18 @@ class Opening:
         return self.width.products.pack([self.gap(target)])
 
     def proof_by_bound(self) -> CoreProof:
-        return CoreProof(rate=self.rate, bound=self.gain + self.rate * self.spare, fits=self._fits)
+        return CoreProof(rate=self.rate, bound=self._point.bound, fits=self._point.fits)
 
     def core(self, target: int) -> "Core":
-        width, menus, groups = self.width, self.knapsack.menus, len(self.bases.option)
+        width, menus, groups = self.width, self.knapsack.menus, len(self.bases)
         most = len(menus.gain) - groups + FIRST_MOVE
         moves = Moves(np.empty(most, np.uint32), width.empty(most), width.empty(most), width.products.empty(most))
-        movers = Movers(np.empty(groups, np.uint32), np.empty(groups + 1, np.uint32), *np.empty((2, groups)))
-        count = width.run(kernels.find_moves)(menus, self.bases, self.packed_gap(target), moves, movers)
-        group, starts, up_distance, down_distance = movers
-        movers = Movers(group[:count], starts[: count + 1], up_distance[:count], down_distance[:count])
-        moves = Moves._make(column[: starts[count]] for column in moves)
-        return Core(self, moves, movers, options_of=moves.option.take)
+        movers = Movers(*np.empty((2, groups + 1), np.uint32), *np.empty((2, groups)), np.empty(groups, np.bool_))
+        prices = width.pack([self.rate.denominator, self.rate.numerator])
+        count = width.run(kernels.find_moves)(menus, self.bases, prices, self.packed_gap(target), moves, movers)
+        movers = Movers._make(column[:count] for column in movers)._replace(starts=movers.starts[: count + 1])
+        moves = Moves._make(column[: movers.starts[count]] for column in moves)
+        return Core(self, moves, movers, moves.option.take, tied_groups=movers.group[movers.is_tied])
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +72,8 @@ class Core:
     movers: Movers
     # The options that some moves put in the place of bases.
     options_of: Callable[[list[int]], Ranks]
+    # The groups whose bases a certificate must name.
+    tied_groups: Ranks
     bundles: Sequence[Ranks] = ()
 
     @cached_property
@@ -88,14 +86,17 @@ class Core:
     def everyone(self) -> Indices:
         return np.arange(len(self.movers.group))
 
-    def within_gap(self, movers: Indices, target: int) -> Indices:
-        """Those of `movers` that still have a move."""
+    def within_gap(self, movers: Indices, gap: int) -> Indices:
+        """Those of `movers` that have a move within the gap."""
         kept, opening = movers.copy(), self.opening
         keep = opening.width.run(kernels.keep_within_gap)
-        return kept[: keep(kept, self.moves, self.movers.starts, opening.packed_gap(target))]
+        return kept[: keep(kept, self.moves, self.movers.starts, opening.width.products.pack([gap]))]
+
+    def live(self, target: int) -> Indices:
+        return self.within_gap(self.everyone(), self.opening.gap(target))
 
     def picks_after(self, moves: list[int]) -> Ranks:
-        picks = self.opening.bases.option.copy()
+        picks = self.opening.bases.copy()
         if moves:
             options = self.options_of(moves)
             picks[self.opening.knapsack.groups_of(options)] = options

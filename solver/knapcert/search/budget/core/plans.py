@@ -21,7 +21,7 @@ def pair_with_moves(run: Run, quest: Quest) -> None:
     most = len(core.moves.option)
     moved = States(width.empty(most), width.empty(most), np.empty(most, np.int32))
     origin = width.pack([core.opening.spare, core.opening.gain])
-    waiting = core.within_gap(run.waiting(), quest.target)
+    waiting = core.within_gap(run.waiting(), core.opening.gap(quest.target))
     count = width.run(pairs.move_once)(waiting, core.moves, core.movers.starts, origin, moved)
     _pair(run, States._make(column[:count] for column in moved), lambda move: [move], quest)
 
@@ -45,7 +45,7 @@ def meet_in_the_middle(run: Run, quest: Quest, steps: int) -> None:
 def scout(run: Run, quest: Quest, steps: int) -> None:
     """Go through the whole core in the run's order, with a list so thin that it takes about that many steps."""
     core = run.core
-    beam = steps // (4 * len(core.within_gap(core.everyone(), quest.target)) + 1)
+    beam = steps // (4 * len(core.live(quest.target)) + 1)
     if _SHORTEST_BEAM <= beam < run.space.size:
         thinned = Run(core, run.order, quest, uses_reach=True, beam=beam)
         thinned.work(4 * steps)

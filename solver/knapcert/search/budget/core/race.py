@@ -1,9 +1,8 @@
 """The runs through one knapsack's core. No order is best for all knapsacks, so two share the effort."""
 
-import numpy as np
+from functools import cached_property
 
 from knapcert.family.knapsack import Knapsack, Point
-from knapcert.kernels.moves import FIRST_MOVE
 from knapcert.search.budget.core import orders, plans
 from knapcert.search.budget.core.bundles import bundled
 from knapcert.search.budget.core.opening import Core, CoreProof, Opening
@@ -11,8 +10,11 @@ from knapcert.search.budget.core.quest import Quest
 from knapcert.search.budget.core.runs import Run, Status
 
 # The share of the effort for a technique that the numbers do not speak for.
-_LONG_SHOT = 8
-_LEAST_STEPS = 16_000
+LONG_SHOT = 8
+# With fewer steps than this, such a technique is not worth setting up.
+_LEAST_STEPS = 32_000
+# A move is cheap if this many of them fit in the gap.
+_CHEAP = 32
 
 
 class Race:
@@ -20,9 +22,13 @@ class Race:
         self._quest = quest
         self.opening = opening = Opening(knapsack, point)
         if opening.spare >= 0 and opening.gain >= quest.target:
-            quest.record(opening.bases.option, opening.gain)
-        self._nearest = None if self._is_bounded() else Run(opening.core(quest.target), orders.nearest_first, quest)
+            quest.record(opening.bases, opening.gain)
+        self._nearest = None if self._is_bounded() else Run(self.core, orders.nearest_first, quest)
         self._largest: Run | None = None
+
+    @cached_property
+    def core(self) -> Core:
+        return self.opening.core(self._quest.target)
 
     def proof(self) -> CoreProof | None:
         if self._is_bounded():
@@ -50,12 +56,14 @@ class Race:
             plans.pair_with_moves(self._nearest, self._quest)
 
     def run_largest_first(self, effort: int) -> None:
-        if self._largest is None:
-            self._start_largest_first()
-        if self._largest is not None:
-            self._largest = self._revived(self._largest)
-            is_alone = self._runs(Status.RUNNING) == [self._largest]
-            self._largest.work(effort if is_alone or self._is_flat(self._largest.core) else effort // _LONG_SHOT)
+        is_alone = self._runs(Status.RUNNING) in ([], [self._largest])
+        is_long_shot = not is_alone and not self._is_flat()
+        if is_long_shot and effort < LONG_SHOT * _LEAST_STEPS:
+            return
+        self._largest = self._revived(self._largest or self._start_largest_first())
+        if is_long_shot:
+            effort //= LONG_SHOT
+        self._largest.work(2 * effort if self._largest.core.bundles else effort)
 
     def hunt(self, effort: int) -> None:
         steps = effort // 4
@@ -66,20 +74,19 @@ class Race:
         for run in self._runs(Status.RUNNING):
             plans.scout(run, self._quest, steps // 2)
 
-    def _start_largest_first(self) -> None:
+    def _start_largest_first(self) -> Run:
+        """Where bundles save most of the turns, the other run starts again with them too."""
         plain = self.opening.core(self._quest.target)
         core = bundled(plain) if len(plain.movers.group) else plain
-        self._largest = Run(core, orders.largest_first, self._quest, uses_reach=True)
         if self._nearest is not None and 2 * len(core.movers.group) < len(plain.movers.group):
             self._nearest.end(Status.OUT_OF_MEMORY)
             self._nearest = Run(core, orders.nearest_first, self._quest, uses_reach=True)
+        return Run(core, orders.largest_first, self._quest, uses_reach=True)
 
-    def _is_flat(self, core: Core) -> bool:
-        """Whether many moves cost so little of the gap that the rates cannot prune their sums."""
-        products = self.opening.width.products
-        costs = products.rough(np.append(core.moves.reduced_cost, self.opening.packed_gap(self._quest.target)))
-        costs, gap = costs[FIRST_MOVE:-1], costs[-1]
-        return bool(4 * np.count_nonzero(32 * costs <= gap) >= np.count_nonzero(costs <= gap))
+    def _is_flat(self) -> bool:
+        """Whether a quarter of the movers cost so little of the gap that the rates cannot prune their sums."""
+        live = self.core.live(self._quest.target)
+        return 4 * len(self.core.within_gap(live, self.opening.gap(self._quest.target) // _CHEAP)) >= len(live)
 
     def _revived(self, run: Run) -> Run:
         """A run that was crowded out starts again once it has the memory to itself."""

@@ -84,7 +84,7 @@ class Run:
         movers = np.concatenate([*self._taken, self._turns.mover[self._turns.took_part]])
         return replace(
             opening.proof_by_bound(),
-            tied_bases=opening.bases.option[opening.bases.is_tied],
+            tied_bases=opening.bases[self.core.tied_groups],
             order=self.core.movers.group[movers],
             steps=self.steps,
             bundles=self.core.bundles,
@@ -99,7 +99,7 @@ class Run:
     def _plan_turns(self) -> bool:
         """Put the next movers in order. False if there are none."""
         core, target, done = self.core, self._quest.target, self._turns
-        waiting = core.within_gap(self._later, target)
+        waiting = core.within_gap(self._later, core.opening.gap(target))
         places = self.order(core, waiting, max(_FIRST_TURNS, 2 * len(done.mover)))
         if not len(places):
             return False

@@ -5,11 +5,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
 from knapcert.family.knapsack import Knapsack, Point
 from knapcert.kernels import relaxation
 from knapcert.model.column import Indices
+from knapcert.search.budget.core.labels import Labelling
 
 _MOST_LPS = 24
 _LARGEST_DENOMINATOR = 2**12
@@ -32,23 +31,33 @@ class Priced(NamedTuple):
 
 
 def label_total(labels: Indices, point: Point) -> Fraction:
-    total = Fraction(int(labels[point.picks].sum()))
+    total = Fraction(int(labels.take(point.picks).sum()))
     if point.share:
         total += point.share * (labels.item(point.split) - labels.item(point.picks[point.split_group]))
     return total
 
 
+def _gain_of(knapsack: Knapsack, point: Point) -> Fraction:
+    gain = Fraction(knapsack.totals(point.picks)[0])
+    if point.share:
+        gain += point.share * knapsack.step(point.picks.item(point.split_group), point.split)[0]
+    return gain
+
+
 class Side:
-    """The selections whose total is at least `limit` if `sign` is 1, and at most `limit` if it is -1.
+    """The selections whose total is above the point's `total` if `sign` is 1, and below it if `sign` is -1.
 
     Its bound is convex in the price, and is lowered by intersecting tangents, as `relaxation.relax` does.
     """
 
-    def __init__(self, knapsack: Knapsack, point: Point, labels: Indices, sign: int, limit: int) -> None:
-        self._knapsack, self._labels, self._sign, self.limit = knapsack, labels, sign, limit
-        self._label_limit = len(point.picks) * int(np.abs(labels).max()) + 1
+    def __init__(self, knapsack: Knapsack, point: Point, labelling: Labelling, total: Fraction, sign: int) -> None:
+        self._knapsack, self._labels, self._sign = knapsack, labelling.labels, sign
+        self.limit = math.ceil(total) if sign > 0 else math.floor(total)
+        self._label_limit = len(point.picks) * labelling.largest + 1
+        # A price of minus the bonus leaves gains that follow the loads.
+        self._likely_price = -sign * labelling.bonus
         self._most_gain = knapsack.width.most_gain(knapsack.load.limit) or knapsack.gain.limit << 64
-        self._outside = Tangent(point.bound, sign * (label_total(labels, point) - limit))
+        self._outside = Tangent(point.bound, sign * (total - self.limit))
         self._inside: Tangent | None = None
         self._tried: set[Fraction] = set()
         # The best price so far, with its bound on the gain. That is None where no selection is on this side.
@@ -61,13 +70,14 @@ class Side:
 
     def tighten(self, target: Fraction, worthwhile: Fraction) -> bool:
         """Lower the bound until it is below `target` or the least. False if it cannot come down to `worthwhile`."""
-        if self._inside is None:
-            if self._label_limit > self._most_gain:
-                return False
-            priced, self._inside = self._solve(0, 1)
-            if self._inside.surplus < 0:
-                self.priced, self.bound = priced, None
+        if self._label_limit > self._most_gain:
+            return False
+        if self._likely_price > 0 and not self._tried:
+            self._try(self._held(self._likely_price))
         while self.bound is not None and self.bound >= target and len(self._tried) < _MOST_LPS:
+            if self._inside is None:
+                self._try_labels_alone()
+                continue
             outside, inside = self._outside, self._inside
             crossing = (outside.gain - inside.gain) / (inside.surplus - outside.surplus)
             least = outside.gain + crossing * outside.surplus
@@ -78,6 +88,11 @@ class Side:
                 break
             self._try(price)
         return self.bound is None or self.bound <= worthwhile
+
+    def _try_labels_alone(self) -> None:
+        priced, self._inside = self._solve(0, 1)
+        if self._inside.surplus < 0:
+            self.priced, self.bound = priced, None
 
     def _try(self, price: Fraction) -> None:
         self._tried.add(price)
@@ -107,8 +122,6 @@ class Side:
         knapsack = replace(plain, menus=plain.menus._replace(gain=gains), gain=lattice)
 
         point = knapsack.relaxed
-        gain = Fraction(plain.totals(point.picks)[0])
-        if point.share:
-            gain += point.share * plain.step(point.picks.item(point.split_group), point.split)[0]
-        surplus = self._sign * (label_total(self._labels, point) - self.limit)
-        return Priced(gain_price, self._sign * price, knapsack), Tangent(gain, surplus)
+        total = label_total(self._labels, point)
+        gain = (point.bound - self._sign * price * total) / gain_price if gain_price else _gain_of(plain, point)
+        return Priced(gain_price, self._sign * price, knapsack), Tangent(gain, self._sign * (total - self.limit))

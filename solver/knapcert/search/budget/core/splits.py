@@ -9,13 +9,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from knapcert.family.knapsack import Knapsack, Point
+from knapcert.family.knapsack import Knapsack
 from knapcert.kernels.arithmetic import Ranks
 from knapcert.model.column import Indices
+from knapcert.search.budget.core.labels import Labelling
 from knapcert.search.budget.core.opening import CoreProof
 from knapcert.search.budget.core.quest import Quest
-from knapcert.search.budget.core.race import Race
+from knapcert.search.budget.core.race import LONG_SHOT, Race
 from knapcert.search.budget.core.sides import Side, label_total
+
+# A split is searched if it closes this part of the gap, or more.
+_LEAST_CUT = 16
 
 
 class SideProof(NamedTuple):
@@ -35,19 +39,21 @@ class SplitProof:
 class Split:
     """`shortfall` is how far below the quest's target the checker's may be, which can count in a finer unit."""
 
-    def __init__(self, knapsack: Knapsack, point: Point, labels: Indices, quest: Quest, shortfall: Fraction) -> None:
-        self._labels, self._quest, self._shortfall, self._plain_bound = labels, quest, shortfall, point.bound
-        total = label_total(labels, point)
+    def __init__(self, knapsack: Knapsack, labelling: Labelling, quest: Quest, shortfall: Fraction) -> None:
+        point = knapsack.relaxed
+        self._labels, self._quest, self._shortfall, self._plain_bound = labelling.labels, quest, shortfall, point.bound
+        total = label_total(labelling.labels, point)
         self._at_most = math.floor(total)
-        limits = {-1: self._at_most, 1: self._at_most + 1} if total != self._at_most else {}
-        self._sides = [Side(knapsack, point, labels, sign, limit) for sign, limit in limits.items()]
+        signs = (-1, 1) if point.fits and total != self._at_most else ()
+        self._sides = [Side(knapsack, point, labelling, total, sign) for sign in signs]
         self._branches: list[_Branch] = []
+        self._rounds = 0
 
-    def is_sharp(self) -> bool:
-        """Whether it closes at least half of the gap, which is worth a search of each side."""
+    def is_worth_searching(self) -> bool:
+        """The plan may still be poor, so that even a sharp split seems to close little of the gap."""
         if self._sides and not self._branches:
             target = self._target()
-            worthwhile = (self._plain_bound + target) / 2
+            worthwhile = self._plain_bound - (self._plain_bound - target) / _LEAST_CUT
             if all(side.tighten(target, worthwhile) for side in self._sides):
                 self._branches = [_Branch(side, self._quest, self._target) for side in self._sides]
         return bool(self._branches)
@@ -58,8 +64,12 @@ class Split:
         return all(branch.is_stuck for branch in self._branches)
 
     def work(self, effort: int) -> None:
+        """After its first round, a split gets its full share only if it closes half of the gap."""
+        bound = max((side.bound for side in self._sides if side.bound is not None), default=self._target())
+        is_sharp = 2 * bound <= self._plain_bound + self._target()
         for branch in self._branches:
-            branch.work(effort)
+            branch.work(effort if is_sharp or not self._rounds else effort // LONG_SHOT + 1)
+        self._rounds += 1
 
     def proof(self) -> SplitProof | None:
         if not self._branches:
