@@ -8,8 +8,7 @@ from knapcert.model.selection import Selection, SelectionLike, as_selection
 from knapcert.results.answers import DEFAULT_MEMORY_LIMIT, SOLVE_METHODS_WITH_CERTIFICATE, Result, SolveMethod
 from knapcert.search.budget.engine import solve_budget
 from knapcert.search.control import Control, ProgressCallback
-from knapcert.search.requests import Found, Request, check_arguments, require_one_budget
-from knapcert.search.warming import compile_the_rest
+from knapcert.search.requests import Found, Request, check_arguments
 
 _METHODS = get_args(SolveMethod)
 
@@ -37,7 +36,6 @@ def solve(
 
     with Control(time_limit, progress) as control:
         found = _search(problem, Request(control=control, gap=relative_gap, memory_limit=memory, start=known), method)
-        compile_the_rest(control)
 
     has_certificate = method in SOLVE_METHODS_WITH_CERTIFICATE
     status = _status(found, has_certificate=has_certificate)
@@ -64,7 +62,11 @@ def _search(problem: Problem, request: Request, method: SolveMethod) -> Found:
         from knapcert.search.paper.methods import solve_for_comparison
 
         return solve_for_comparison(problem, request, method)
-    return solve_budget(require_one_budget(problem, "solve"), request)
+    if problem.one_budget is not None:
+        return solve_budget(problem.one_budget, request)
+    from knapcert.search.tree.engine import solve_several
+
+    return solve_several(problem, request)
 
 
 def _status(found: Found, *, has_certificate: bool) -> Literal["optimal", "feasible", "infeasible", "unknown"]:

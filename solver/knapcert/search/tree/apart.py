@@ -1,0 +1,124 @@
+"""The searches of a division's parts under one set of prices, and the bound that they add up to."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from knapcert.kernels.tree.bundles import Places
+from knapcert.search.tree.parts import Division, scores_of, with_values
+from knapcert.search.tree.steps import Proof, whole_text
+from knapcert.search.tree.system import System
+
+if TYPE_CHECKING:
+    from knapcert.search.tree.best_first import Search
+
+
+# The work that a part gets at a time.
+_TURN = 500_000
+
+
+class Apart:
+    def __init__(
+        self,
+        division: Division,
+        parts: list[tuple[Places, System]],
+        prices: tuple[int, list[int]],
+        new_search: Callable[[System], Search],
+    ) -> None:
+        """`prices` are those of the value, which is positive, and of the links."""
+        self._division, self._new_search = division, new_search
+        self._value_price, self._link_prices = prices
+        scores = scores_of(division, *prices)
+        self._options = [options for options, _ in parts]
+        self._systems = [with_values(system, scores[options]) for options, system in parts]
+        self.searches: list[Search] = []
+        self.work = 0
+
+        # A group in no part takes its best score.
+        system = division.system
+        bests = np.maximum.reduceat(scores, system.owners.searchsorted(np.arange(system.group_count)))
+        is_best = scores == bests[system.owners]
+        self._picks = np.empty(system.group_count, np.uint32)
+        self._picks[system.owners[is_best]] = system.every_option[is_best]
+        rows = system.rows
+        self._constant = sum(bests[division.group_parts < 0].tolist()) + self._value_price * rows.offset[0]
+        for link, price in zip(division.links.tolist(), self._link_prices, strict=True):
+            if price:
+                self._constant -= price * ((rows.floor if price > 0 else rows.ceiling)[link] - rows.offset[link])
+
+    @property
+    def is_finished(self) -> bool:
+        has_all = len(self.searches) == len(self._systems)
+        return self._infeasible_part() is not None or (has_all and all(search.is_finished for search in self.searches))
+
+    def advance(self) -> None:
+        """Start the next part, or else go on with the one that has had least work."""
+        if len(self.searches) < len(self._systems):
+            self.searches.append(self._new_search(self._systems[len(self.searches)]))
+            search, before = self.searches[-1], 0
+        else:
+            search = min((search for search in self.searches if not search.is_finished), key=lambda own: own.work)
+            before = search.work
+        while not search.is_finished and search.work - before < _TURN:
+            search.advance()
+        self.work += search.work - before
+
+    def insist(self) -> None:
+        """After a stop, try for a plan in each part that has none."""
+        self.searches += map(self._new_search, self._systems[len(self.searches) :])
+        for search in self.searches:
+            search.insist()
+
+    def picks(self) -> Places | None:
+        """The parts' best plans together, as options of the division's system, if each has one."""
+        if len(self.searches) < len(self._systems):
+            return None
+        picks, owners = self._picks.copy(), self._division.system.owners
+        for options, search in zip(self._options, self.searches, strict=True):
+            if search.best.picks is None:
+                return None
+            picks[owners[options[search.best.picks]]] = options[search.best.picks]
+        return picks
+
+    def most(self) -> float:
+        if self._infeasible_part() is not None:
+            return -math.inf
+        if len(self.searches) < len(self._systems):
+            return math.inf
+        return self._value_of([search.most for search in self.searches])
+
+    def _value_of(self, mosts: list[float]) -> float:
+        # Clause 9.2: the value's price times any higher floor is above this sum.
+        most: float = (sum(mosts) + self._constant) // self._value_price
+        return most
+
+    def _infeasible_part(self) -> int | None:
+        return next((part for part, search in enumerate(self.searches) if search.most == -math.inf), None)
+
+    def proof(self, cost: float) -> Proof | None:
+        """The best bound whose proof is within the cost."""
+        system = self._division.system
+        if (part := self._infeasible_part()) is not None:
+            # With no prices, every selection of the part scores 0.
+            proof = self.searches[part].proof(math.inf)
+            step = {"step": "parts", "sums": [], "prices": [], "parts": [self._part(part, -1)]}
+            return Proof(-math.inf, [step, proof.steps], proof.cost + 4 * len(system.owners))
+        if len(self.searches) < len(self._systems):
+            return None
+        proofs = [search.proof(cost / len(self.searches)) for search in self.searches]
+        step = {
+            "step": "parts",
+            "sums": system.rows.number[[0, *self._division.links]].tolist(),
+            "prices": list(map(whole_text, [self._value_price, *self._link_prices])),
+            "parts": [self._part(part, int(proof.most)) for part, proof in enumerate(proofs)],
+        }
+        most = self._value_of([proof.most for proof in proofs])
+        total = sum(proof.cost for proof in proofs) + 4 * len(system.owners)
+        return Proof(most, [step, *(proof.steps for proof in proofs)], total)
+
+    def _part(self, part: int, most: int) -> dict[str, Any]:
+        return {"groups": np.unique(self._systems[part].groups), "most": whole_text(most)}

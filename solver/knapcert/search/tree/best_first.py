@@ -1,0 +1,235 @@
+"""The main loop: work on the open node with the highest bound, until none can beat the best plan."""
+
+import heapq
+import itertools
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from knapcert.kernels.compiling import budgets
+from knapcert.kernels.tree import walking
+from knapcert.kernels.tree.bundles import Doubles, Places
+from knapcert.model.column import Indices
+from knapcert.search.tree import boxes
+from knapcert.search.tree.bounds import stakes_of
+from knapcert.search.tree.cores import Slice
+from knapcert.search.tree.descent import Descent, first_gap
+from knapcert.search.tree.effort import Best, Effort
+from knapcert.search.tree.hunting import Hunter
+from knapcert.search.tree.labels import labelled
+from knapcert.search.tree.linking import Linked
+from knapcert.search.tree.nodes import Node, Region, quick_proof
+from knapcert.search.tree.parts import divide
+from knapcert.search.tree.presolving import presolve
+from knapcert.search.tree.rounds import TASK_WORK
+from knapcert.search.tree.steps import Proof
+from knapcert.search.tree.system import Box, System
+
+# Work is counted in the walk's units. A slice of it takes a few hundredths of a second.
+_SLICE = 1_000_000
+_STEPS_PER_WORK = 16
+# After so much work on one node, it is worth trying parts with priced links, and then labels.
+HARD_WORK = 400_000
+# Hunts get this share of the work, once the search is no longer short.
+_HUNTING_SHARE = 0.25
+_NODE_BYTES = 2000
+# A box is searched as it is once its width can cost no more than this share of the gap.
+_NEGLIGIBLE = 0.05
+_CENTRINGS = 3
+_LAST_DIVES = 6
+
+
+@dataclass(eq=False)
+class _Open:
+    node: Node
+    region: Region
+    descent: Descent | None = None
+    parts: Linked | None = None
+    has_tried_links: bool = False
+    work: int = 0
+
+
+class Search:
+    def __init__(self, system: System, effort: Effort, gap: Fraction = Fraction(0)) -> None:
+        self._system, self._effort = system, effort
+        self.best = Best(system, gap)
+        self._hunter = Hunter(effort, self.best)
+        self._labelled: System | None = None
+        self._budgets = budgets(walking.advance, _SLICE, steps_each=_STEPS_PER_WORK)
+        self._open: list[tuple[float, int, _Open]] = []
+        self._order = itertools.count()
+        # The highest bound of what is no longer open.
+        self._closed_most = -math.inf
+        # The widest gap that a round has finished.
+        self._gap = 0.0
+        self.work = 0
+
+        opening, live = presolve(system)
+        self._nodes = [Node(math.inf, opening=opening)]
+        if live is not None:
+            self._start(live)
+
+    def _start(self, live: Places) -> None:
+        """Bound the root at thresholds that its LP's own point agrees with."""
+        piece = Slice(self._system, live, boxes.full_box(self._system))
+        region = self._region(piece, boxes.likely_slots(self._system), None)
+        division = divide(piece, with_links=False)
+        for _ in range(0 if division else _CENTRINGS):
+            if (region.wanted != region.centre).any():
+                region = self._region(piece, region.wanted, region.prices)
+        self._root = self._add(self._nodes[0], region)
+        if division is not None:
+            self._root.parts = Linked(division, region.prices, self.best, self._new_search)
+
+    @property
+    def most(self) -> float:
+        """No selection is worth more."""
+        return max(self.best.value, self._closed_most, -self._open[0][0] if self._open else -math.inf)
+
+    @property
+    def is_finished(self) -> bool:
+        self.best.most = self.most
+        return not self._open or -self._open[0][0] <= self.best.cutoff
+
+    def advance(self) -> None:
+        """One short piece of work on the node with the highest bound."""
+        top = self._open[0][2]
+        if self._is_time_to_hunt(top):
+            self._hunt(top.region)
+            return
+        heapq.heappop(self._open)
+        before = self.work
+        if top.parts is not None:
+            stays_open = self._advance_parts(top, top.parts)
+        elif top.descent is None and not self._is_narrow(top.region):
+            stays_open = self._halve(top)
+        else:
+            stays_open = self._advance_round(top)
+        top.work += self.work - before
+        if stays_open:
+            self._keep(top)
+        else:
+            self._effort.memory_left += top.region.held_bytes
+
+    def insist(self) -> None:
+        """After a stop: gather what the parts have, and dive for a plan if there is none."""
+        for _, _, entry in self._open:
+            if entry.parts is not None and self.best.picks is None:
+                entry.parts.insist()
+        for _ in range(_LAST_DIVES):
+            if self.best.picks is None and self._open:
+                self._hunt(self._root.region, heeding_stops=False)
+
+    def proof(self, cost: float) -> Proof:
+        """The lowest bound whose proof the checker can follow within the cost."""
+        for _, _, entry in self._open:
+            if entry.parts is not None and (proof := entry.parts.proof(cost)) is not None:
+                entry.node.add(proof)
+        return quick_proof(self._nodes, self.most, cost)
+
+    def _new_search(self, system: System) -> "Search":
+        return Search(system, self._effort)
+
+    def _region(self, piece: Slice, centre: Indices, start: Doubles | None) -> Region:
+        self.work += TASK_WORK + 5 * len(piece.live)
+        self._effort.counts["nodes"] += 1
+        return boxes.region_of(piece, centre, start, self._effort.should_stop)
+
+    def _add(self, parent: Node, region: Region) -> _Open:
+        node = Node(parent.most)
+        node.add(boxes.own_proof(self._system, region))
+        parent.children.append(node)
+        self._nodes.append(node)
+        self._effort.memory_left -= _NODE_BYTES + region.prices.nbytes + region.held_bytes
+        entry = _Open(node, region)
+        self._keep(entry)
+        return entry
+
+    def _keep(self, entry: _Open) -> None:
+        if entry.node.most > self.best.cutoff:
+            heapq.heappush(self._open, (-entry.node.most, next(self._order), entry))
+        else:
+            self._closed_most = max(self._closed_most, entry.node.most)
+            self._effort.memory_left += entry.region.held_bytes
+
+    def _is_time_to_hunt(self, top: _Open) -> bool:
+        if top.parts is not None:
+            return False
+        if not self._hunter.work and not self._is_narrow(top.region):
+            # Boxes are narrowed by the best plan, so they need one from the start.
+            return True
+        return self._hunter.work < _HUNTING_SHARE * (self.work - HARD_WORK / 2)
+
+    def _hunt(self, region: Region, *, heeding_stops: bool = True) -> None:
+        hunt = self._hunter.hunt(self._system, region)
+        while not hunt.is_finished and hunt.work < self._hunter.allowance:
+            hunt.advance(min(next(self._budgets), self._hunter.allowance - hunt.work))
+            if heeding_stops and self._effort.should_stop():
+                break
+        self._hunter.learn(hunt)
+        self.work += hunt.work
+
+    def _is_narrow(self, region: Region) -> bool:
+        """Whether a round may search the box as it is, with the protections Γ·low + Σ (d − high)⁺."""
+        low, high = region.box
+        if (low == high).all():
+            return True
+        gamma = np.zeros(len(low))
+        gamma[self._system.rows.risk] = self._system.rounded.rows.gamma
+        loss = float(stakes_of(self._system, region.box, region.prices) @ (gamma + 1))
+        room = region.bound.slack - self._system.rounded.target(self.best.cutoff)
+        return loss <= _NEGLIGIBLE * room and loss <= _NEGLIGIBLE * first_gap(self._system, region)
+
+    def _halve(self, top: _Open, risk: int | None = None) -> bool:
+        if self.work > HARD_WORK and self._try_links(self._root):
+            return True
+        region = top.region
+        top.node.opening, live, halves = boxes.halve(self._system, region, self.best.cutoff, risk)
+        self._closed_most = max(self._closed_most, top.node.opening.most)
+        for box in halves:
+            self._effort.counts["boxes"] += 1
+            centre = boxes.centre_of(self._system, box, region.wanted)
+            self._add(top.node, self._region(Slice(self._system, live, box), centre, region.prices))
+        return False
+
+    def _advance_round(self, top: _Open) -> bool:
+        if top.descent is None:
+            gap = max(first_gap(self._system, top.region), self._gap)
+            top.descent = Descent(self._effort, self.best, top.region, gap)
+        descent = top.descent
+        if top.work > HARD_WORK and self._try_links(top):
+            return True
+        if top.work > HARD_WORK and self._labelled is None:
+            self._labelled = labelled(self._system, top.region.prices, self._effort)
+            descent.round = None
+        running = descent.round or descent.begin(self._labelled or self._system, top.node.most)
+        before = running.work
+        running.advance(next(self._budgets))
+        self.work += running.work - before
+        if running.impostor is not None:
+            return self._halve(top, self._risk_misjudged(running.impostor, top.region.box))
+        if running.is_finished:
+            self._gap = max(self._gap, descent.gap)
+            top.node.add(descent.finish(self._system, running))
+        return True
+
+    def _risk_misjudged(self, picks: Places, box: Box) -> int:
+        """An unsettled risk whose row these picks break, or else that of the value."""
+        risks = self._system.rows.risk
+        is_culprit = self._system.broken(self._system.worst_totals(picks)) & (box.low < box.high)[risks]
+        return int(risks[is_culprit.argmax()])
+
+    def _try_links(self, entry: _Open) -> bool:
+        return False
+
+    def _advance_parts(self, top: _Open, parts: Linked) -> bool:
+        before = parts.work
+        parts.advance()
+        self.work += parts.work - before
+        top.node.most = min(top.node.most, parts.most())
+        if parts.is_finished:
+            top.node.add(parts.proof(math.inf))
+            top.parts = None
+        return True

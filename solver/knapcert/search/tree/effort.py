@@ -1,0 +1,55 @@
+"""What all the searches of one solve share, and the best plan of one of them."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from knapcert.kernels.tree.bundles import Places
+from knapcert.search.control import Control
+from knapcert.search.tree.system import System
+
+
+@dataclass(kw_only=True)
+class Effort:
+    control: Control
+    # The bytes that proofs and open nodes may still take.
+    memory_left: int
+    # The groups' sizes in the certificate, without the option of picking nothing, and the number of the first label.
+    listed_sizes: Any
+    first_label: int
+    labels: list[dict[str, Any]] = field(default_factory=list)
+    # Keyed by the fields of `Work`.
+    counts: Counter[str] = field(default_factory=Counter)
+
+    def should_stop(self) -> bool:
+        if self.memory_left < 0:
+            self.control.stopped = self.control.stopped or "memory_limit"
+        return self.control.should_stop()
+
+
+class Best:
+    """The best plan so far. Its value is minus infinity while there is none."""
+
+    def __init__(self, system: System, gap: Fraction = Fraction(0)) -> None:
+        self.system, self._gap = system, gap
+        self.picks: Places | None = None
+        self.value: float = -math.inf
+        # A bound on the optimum.
+        self.most: float = math.inf
+
+    def offer(self, picks: Places) -> bool:
+        """Keep the picks if they are better. False if they are infeasible."""
+        worth = self.system.worth(picks)
+        if worth is not None and worth > self.value:
+            self.picks, self.value = picks, worth
+        return worth is not None
+
+    @property
+    def cutoff(self) -> float:
+        """Selections that are worth no more than this need not be found. It never falls."""
+        if not self._gap or self.picks is None:
+            return self.value
+        # A negative value shrinks as it improves, but not beyond the bound.
+        return self.value + math.floor(self._gap * max(self.value, -self.most, 0))

@@ -1,0 +1,65 @@
+"""The steps of a proof. The search keeps them in compact forms, which are spelled out only for a certificate."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from knapcert.kernels.tree.bundles import Places
+from knapcert.search.tree.system import System
+
+# A step as the file has it, a list of steps in preorder, or a function that makes such a list.
+Step = dict[str, Any] | list["Step"] | Callable[[], Iterable["Step"]]
+
+
+class Proof(NamedTuple):
+    """No selection of a node is worth more than `most`. Its steps hold for any higher floor on the value too."""
+
+    most: float
+    steps: Step
+    # About how many options the checker visits.
+    cost: float
+
+
+# What any step costs the checker, counted in options.
+STEP_COST = 40
+NO_PROOF = Proof(math.inf, [], math.inf)
+
+
+def spelled_out(step: Step) -> Iterator[dict[str, Any]]:
+    """No recursion, since holes may lie very deep within each other."""
+    waiting: list[Iterator[Step]] = [iter([step])]
+    while waiting:
+        for entry in waiting[-1]:
+            if not isinstance(entry, dict):
+                waiting.append(iter(entry if isinstance(entry, list) else entry()))
+                break
+            yield entry
+        else:
+            waiting.pop()
+
+
+def whole_text(number: int) -> str:
+    # `str` refuses integers of more than 4,300 digits.
+    return str(number) if number.bit_length() < 10_000 else str(Decimal(number))
+
+
+def whole_prices(system: System, rows: Sequence[int], multiples: Sequence[int]) -> list[str]:
+    """From the prices of scaled rows to those of whole units."""
+    exponents = system.rounded.exponents[rows].tolist()
+    top = max(exponents, default=0)
+    return shortest([multiple << (top - exponent) for multiple, exponent in zip(multiples, exponents, strict=True)])
+
+
+def shortest(prices: list[int]) -> list[str]:
+    divisor = math.gcd(*prices) or 1
+    return [whole_text(price // divisor) for price in prices]
+
+
+def priced_step(name: str, system: System, rows: Sequence[int], prices: list[int]) -> dict[str, Any]:
+    return {"step": name, "sums": system.rows.number[list(rows)].tolist(), "prices": shortest(prices)}
+
+
+def split_step(system: System, first_side: Places) -> dict[str, Any]:
+    group = int(system.groups[first_side[0]])
+    return {"step": "split", "group": group, "positions": system.positions[first_side].tolist()}
