@@ -17,16 +17,13 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 bench: .venv/installed-bench
-	$(BIN)/pytest -q benchmarks --form quick $(OPTIONS)
-	$(BIN)/python -m benchmarks.report --form quick
+	$(BIN)/python -m benchmarks --form quick $(OPTIONS)
 
 bench-full: .venv/installed-bench
-	$(BIN)/pytest -q benchmarks --form full $(OPTIONS)
-	$(BIN)/python -m benchmarks.report --form full --publish
+	$(BIN)/python -m benchmarks --form full --publish $(OPTIONS)
 
 bench-smoke: .venv/installed-bench
-	$(BIN)/pytest -q benchmarks --form smoke --benchmark-quiet
-	$(BIN)/python -m benchmarks.report --form smoke > /dev/null
+	$(BIN)/python -m benchmarks --form smoke
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
