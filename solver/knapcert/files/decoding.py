@@ -10,6 +10,7 @@ import unicodedata
 
 from knapcert.files.sources import Loaded
 from knapcert.support.errors import InputError
+from knapcert.support.options import option
 from knapcert.support.text import quoted
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
@@ -81,7 +82,7 @@ def _check_known(encoding: str) -> None:
     except (LookupError, ValueError, TypeError):
         is_charset = False
     if not is_charset:
-        raise InputError(f"--encoding: {quoted(encoding)} is not an encoding such as utf-8, cp1252 or cp1251")
+        raise InputError(f"{option('encoding')}: {quoted(encoding)} is not an encoding such as utf-8, cp1252 or cp1251")
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -96,7 +97,7 @@ def _unmarked_utf16(content: bytes) -> str | None:
 def _decode_legacy(loaded: Loaded, error: UnicodeDecodeError) -> str:
     content = loaded.content
     if b"\0" in content:
-        raise InputError(f"{loaded.name}: the file is not text, xlsx or Parquet")
+        raise InputError(f"{loaded.name}: the file is not text, a workbook or Parquet")
     words = list(dict.fromkeys(match[0] for match in re.finditer(_WORD, content)))
     garbled = [word for word in words if re.search(_GARBLED, word.decode("cp1252", "replace"))]
     unicode = [word for word in words if _reading(word, "utf-8")]
@@ -104,7 +105,7 @@ def _decode_legacy(loaded: Loaded, error: UnicodeDecodeError) -> str:
         raise InputError(
             f"{loaded.name}, row {_row_after(content[: error.start].decode())}: the byte {content[error.start]:#x} is "
             f"not UTF-8, though {quoted(unicode[0].decode())} is. The file mixes encodings or is cut off: retype that "
-            "character, or give --encoding"
+            f"character, or give {option('encoding')}"
         )
     # Most Hungarian words read the same in both code pages, and would drown out the few that tell them apart.
     telling = {word for word in words if _reading(word, "cp1250") != _reading(word, "cp1252")}
@@ -133,7 +134,7 @@ def _unknown_code_page(loaded: Loaded, words: list[bytes], example: bytes) -> In
     choices = ", ".join(f"{code_page} for {quoted(reading)}" for reading, code_page in ranked[:_MOST_SUGGESTED])
     return InputError(
         f"{loaded.name}, row {_row_after(loaded.content[:start].decode('latin-1'))}: the file is not UTF-8, and its "
-        f"code page is in doubt. Save it as UTF-8, or name the code page with --encoding: {choices}"
+        f"code page is in doubt. Save it as UTF-8, or name the code page with {option('encoding')}: {choices}"
     )
 
 
@@ -156,7 +157,7 @@ def _bad_byte(loaded: Loaded, error: UnicodeDecodeError, encoding: str) -> Input
     row = _row_after(loaded.content[: error.start].decode(encoding, "replace"))
     return InputError(
         f"{loaded.name}, row {row}: the byte {error.object[error.start]:#x} is not {encoding}; "
-        "the file is damaged, or needs another --encoding"
+        f"the file is damaged, or needs another {option('encoding')}"
     )
 
 

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knapcert.files.tables.cells.kinds import TYPED, is_blank
-from knapcert.files.tables.grids.grid import Cells, Grid, Unreadable
-from knapcert.files.tables.grids.layout import Field, Layout
+from knapcert.files.tables.cells.numerals import joined_text
+from knapcert.files.tables.grids.grid import Cells, Grid, Percentage, Unreadable
+from knapcert.files.tables.grids.layout import Field, Layout, says_percent
 from knapcert.model.column import Column, Indices
 from knapcert.support.errors import CellError, InputError
 from knapcert.support.options import option
@@ -67,6 +68,14 @@ class Body:
         """The options of a wide table."""
         return list(dict.fromkeys(field.option for field in self.fields if field.option))
 
+    def is_regular(self) -> bool:
+        """Whether every row is complete, with nothing but bare numbers under headers that do not say percent."""
+        if not len(self) or not self.figures or self.options or self.grid.merged_rows:
+            return False
+        if any(self.blank[field].any() or self.kinds[field] & {Unreadable, Percentage} for field in self.fields):
+            return False
+        return all(_is_bare(self.cells[field]) and not says_percent(self.header(field)) for field in self.figures)
+
     def header(self, field: Field) -> str:
         return self.grid.headers[self.grid.places[field]]
 
@@ -113,6 +122,10 @@ class Body:
         """The option that leaves `rows` out."""
         return option("skip_rows", ",".join(_runs(rows)[: _MOST_RUNS**2]))
 
+    def skipping_advice(self) -> str:
+        """The end of a message about a cell that lacks a number."""
+        return f", or leave out such rows with {option('skip_incomplete', True)}" if self.layout.renamable else ""
+
     def doubt(self, rows: Indices, text: str, field: Field | None = None) -> None:
         """Note a warning about `rows`, which are the numbers that the user sees."""
         self.warnings.append(f"{self._place(rows, field)}: {text}")
@@ -143,6 +156,10 @@ def any_of(masks: Mapping[Field, Mask], fields: list[Field], length: int) -> Mas
     for field in fields:
         marked |= masks[field]
     return marked
+
+
+def _is_bare(cells: Cells) -> bool:
+    return not joined_text(cells).encode(errors="replace").translate(None, b"0123456789.,-+eE\n")
 
 
 def _trimmed(cells: Cells) -> tuple[Cells, set[type]]:

@@ -7,7 +7,8 @@ from typing import Any, cast
 import numpy as np
 
 from knapcert.files.constraints.gathering import SETTING_NAMES, Constraints, settings_of
-from knapcert.files.sources import Source
+from knapcert.files.instances.reading import read_instance
+from knapcert.files.sources import Source, load
 from knapcert.files.tables.columns import Layout, Records, read_records
 from knapcert.files.tables.grids.columnar import is_frame, is_pandas
 from knapcert.files.tables.options import READING_NAMES, Reading
@@ -75,7 +76,12 @@ def read_table(
 
     `Problem.origin` says what was read. A doubt about the table is a `KnapcertWarning`.
     """
-    return table_problem(source, *split_options(locals()))
+    settings, reading = split_options(locals())
+    if is_frame(source):
+        return table_problem(source, settings, reading)
+    loaded = load(source)
+    instance = None if reading.given().keys() - {"encoding"} else read_instance(loaded, settings, encoding=encoding)
+    return instance or table_problem(loaded, settings, reading)
 
 
 def split_options(arguments: Mapping[str, Any]) -> tuple[Settings, Reading]:
@@ -110,7 +116,7 @@ def _layout(settings: Settings) -> Layout:
         deviating=("deviation", "value") if settings.uncertain == "value" else LAYOUT.deviating,
         further_numbers=tuple(needs.numbers),
         further_labels=tuple(needs.labels),
-        further_deviations=getattr(needs, "deviations", {}),
+        further_deviations=needs.deviations,
         asked_by={**needs.labels, **needs.numbers},
     )
 

@@ -3,13 +3,17 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import TypeVar
 
-from knapcert.files.tables.body import Mask
+from knapcert.files.tables.body import Body, Mask
 from knapcert.files.tables.grids.grid import Cells
+from knapcert.files.tables.grids.layout import FURTHER_LABEL, FURTHER_NUMBER, Layout, header_key
 from knapcert.model.column import Column, Indices
 from knapcert.model.origin import Origin
 from knapcert.support.errors import CellError, InputError
 from knapcert.support.text import quoted
+
+Typed = TypeVar("Typed")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -17,10 +21,11 @@ class Records:
     """One record for each option, in columns by our names."""
 
     name: str
+    layout: Layout
     # The user's own header of each column that is present.
     headers: Mapping[str, str]
     # The headers that match none of our columns.
-    others: Sequence[str]
+    others: Sequence[str] = ()
     # The number that the user sees beside each record's row; in a frame, its position. A wide row has several records.
     rows: Indices
     row_format: str
@@ -28,9 +33,6 @@ class Records:
     numbers: Mapping[str, Column] = field(default_factory=dict)
     # The empty cells, which only the columns in `may_be_blank` have. There a label reads "" and a number 0.
     blank: Mapping[str, Mask] = field(default_factory=dict)
-    # The columns that were asked for by the user's own names. A label may be empty.
-    further_labels: Mapping[str, list[str]] = field(default_factory=dict)
-    further_numbers: Mapping[str, Column] = field(default_factory=dict)
     # In a table without numbers, the cells that the labels come from, which a workbook may have typed.
     cells: Mapping[str, Cells] = field(default_factory=dict)
     # Whether the format itself suggests that 1.250 is a decimal.
@@ -50,12 +52,24 @@ class Records:
     def __contains__(self, column: str) -> bool:
         return column in self.headers or column in self.numbers or column in self.labels
 
+    @property
+    def further_numbers(self) -> dict[str, Column]:
+        """The columns that were asked for by the user's own names."""
+        return _further(self.layout.further_numbers, FURTHER_NUMBER, self.numbers)
+
+    @property
+    def further_labels(self) -> dict[str, list[str]]:
+        """Likewise. A label may be empty."""
+        return _further(self.layout.further_labels, FURTHER_LABEL, self.labels)
+
     def origin(self, shape: str) -> Origin:
         """What was read, where `shape` says how the rows were taken."""
+        ours = {name: header for name, header in self.headers.items() if name in self.layout.names}
+        further = {name[1:]: header for name, header in self.headers.items() if header not in ours.values()}
         return Origin(
             name=self.name,
             shape="a wide table, with one row for each group" if self.options else shape,
-            columns=self.headers,
+            columns=ours | {name: header for name, header in further.items() if name not in ours},
             unused_columns=tuple(self.others),
             left_out=tuple(self.left_out),
             remarks=tuple(self.remarks),
@@ -65,8 +79,11 @@ class Records:
 
     def error(self, column: str | None, index: int, reason: str) -> InputError:
         """An error at the record `index`, placed in the user's terms."""
-        own = self.option_headers.get((column or "", self.options[index])) if self.options else None
-        header = own or self.headers.get(column or "")
+        name = next(
+            (sign + column for sign in ("", FURTHER_NUMBER, FURTHER_LABEL) if column and sign + column in self), ""
+        )
+        own = self.option_headers.get((name, self.options[index])) if self.options else None
+        header = own or self.headers.get(name)
         where = f", column {quoted(header)}" if header else ""
         return InputError(f"{self.name}, {self.row_format.format(self.rows[index])}{where}: {reason}")
 
@@ -77,3 +94,31 @@ class Records:
             yield
         except CellError as error:
             raise self.error(error.column, error.index, error.reason) from None
+
+
+def records_of(body: Body) -> Records:
+    """One record for each row. The rows of a wide table are yet to be unfolded."""
+    names = dict.fromkeys((*body.layout.names, *(field.name for field in body.fields)))
+    headers = {name: [body.header(field) for field in body.fields if field.name == name] for name in names}
+    return Records(
+        name=body.grid.name,
+        layout=body.layout,
+        headers={name: own[0] + ", ..." * (len(own) > 1) for name, own in headers.items() if own},
+        rows=body.rows,
+        row_format=body.grid.row_format,
+        labels={field.name: labels for field, labels in body.labels.items()},
+        numbers={field.name: column for field, column in body.numbers.items()},
+        blank={field.name: blank for field, blank in body.blank.items()},
+        cells={} if body.figures else {field.name: cells for field, cells in body.cells.items()},
+        favours_point=body.grid.favours_point,
+        left_out=tuple(body.left_out),
+        remarks=tuple(body.remarks),
+        warnings=tuple(body.warnings),
+    )
+
+
+def _further(asked: tuple[str, ...], sign: str, columns: Mapping[str, Typed]) -> dict[str, Typed]:
+    """Each column by the user's own header, or else by our name."""
+    ours = {header_key(name): column for name, column in columns.items() if name[0].isalpha()}
+    found = {name: columns.get(sign + name, ours.get(header_key(name))) for name in asked}
+    return {name: column for name, column in found.items() if column is not None}

@@ -1,34 +1,23 @@
-"""From the rows of a table to one record for each option. A row of a wide table unfolds into several."""
+"""From the rows of a wide table to one record for each option."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from knapcert.files.tables.body import Body, Mask, blanks
+from knapcert.files.tables.body import Body, Mask
 from knapcert.files.tables.cells.labels import read_labels
 from knapcert.files.tables.grids.layout import Field
-from knapcert.model.column import Column, Indices
+from knapcert.files.tables.records import Records
+from knapcert.model.column import Column
 from knapcert.model.origin import listing
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
 from knapcert.support.text import quoted
 
 
-class Unfolded(NamedTuple):
-    rows: Indices
-    labels: dict[str, list[str]]
-    numbers: dict[str, Column]
-    blank: dict[str, Mask]
-    # Each record's option, if the table is wide.
-    options: list[str]
-
-
-def unfold(body: Body, offered: Mapping[str, Mask]) -> Unfolded:
-    """`offered` has the rows that offer each option of a wide table."""
-    if not offered:
-        labels, numbers, blank = (_by_name(part) for part in (body.labels, body.numbers, body.blank))
-        return Unfolded(body.rows, labels, numbers, blank, [])
+def unfolded(records: Records, body: Body, offered: Mapping[str, Mask]) -> Records:
+    """`offered` has the rows that offer each option."""
     rows, options = np.nonzero(np.transpose(list(offered.values())))
     # Where each record stands once the columns of all options are put end to end.
     places = options * len(body) + rows
@@ -45,17 +34,28 @@ def unfold(body: Body, offered: Mapping[str, Mask]) -> Unfolded:
         if fields[0] in body.labels
     }
     blank = {name: np.concatenate([body.blank[field] for field in fields])[places] for name, fields in sources.items()}
+    headers = dict(records.headers)
     group, *others = body.layout.labels
     if group not in labels:
-        labels[group] = np.array(_row_names(body), dtype=object)[rows].tolist()
+        place = _place_of_row_names(body)
+        own = map(str, range(1, len(body) + 1)) if place is None else read_labels(body.column(place))
+        labels[group] = np.array(list(own), dtype=object)[rows].tolist()
+        if place is not None:
+            body.unread_places.remove(place)
+            headers = {group: body.grid.headers[place]} | headers
     for name in others[:1]:
         labels.setdefault(name, names)
-    body.remarks.append(f"the options {listing(list(offered))}")
-    return Unfolded(body.rows[rows], labels, numbers, blank, names)
-
-
-def _by_name(columns: Mapping[Field, Any]) -> dict[str, Any]:
-    return {field.name: column for field, column in columns.items()}
+    return replace(
+        records,
+        headers=headers,
+        rows=body.rows[rows],
+        labels=labels,
+        numbers=numbers,
+        blank=blank,
+        options=names,
+        option_headers={field: body.header(field) for field in body.fields},
+        remarks=(*records.remarks, f"the options {listing(list(offered))}"),
+    )
 
 
 def _sources(body: Body, name: str) -> list[Field]:
@@ -74,14 +74,10 @@ def _sources(body: Body, name: str) -> list[Field]:
     return fields
 
 
-def _row_names(body: Body) -> list[str]:
-    """The groups of a wide table without that column: a first column that tells its rows apart, or else numbers."""
+def _place_of_row_names(body: Body) -> int | None:
+    """Without a column of groups, one before the figures may name the rows. The model is the same either way."""
     for place in body.unread_places:
         cells = body.column(place)
-        if place > min(body.grid.places.values()) or blanks(cells).any():
-            continue
-        if len(set(names := read_labels(cells))) == len(names):
-            body.unread_places.remove(place)
-            body.remarks.append(f"{body.layout.labels[0]} = {quoted(body.grid.headers[place])}")
-            return names
-    return [str(number) for number in range(1, len(body) + 1)]
+        if place < min(body.grid.places.values()) and len(set(read_labels(cells)) - {""}) == len(cells):
+            return place
+    return None

@@ -1,5 +1,8 @@
 """Columns that are not read, but whose content suggests that they are part of the model."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
 from knapcert.files.tables.body import Body, blanks
@@ -8,6 +11,8 @@ from knapcert.files.tables.cells.labels import read_labels
 from knapcert.files.tables.grids.grid import Cells
 from knapcert.files.tables.grids.headers import Headers
 from knapcert.files.tables.grids.layout import says_percent, stand_in
+from knapcert.files.tables.grids.spread import further_options, stray_figures
+from knapcert.files.tables.records import Records
 from knapcert.model.origin import listing
 from knapcert.support.options import option
 from knapcert.support.text import quoted
@@ -17,45 +22,54 @@ _SAMPLE = 200
 _FLAGS = {"yes", "no", "y", "n", "true", "false", "x", ""}
 
 
-def unused_headers(body: Body) -> list[str]:
-    """A column with neither a header nor content is not worth a word."""
-    headers = body.grid.headers
+def with_unused(records: Records, body: Body, wanted: Headers) -> Records:
+    """`records`, with the headers of the unused columns and the doubts that they raise."""
+    layout, headers = body.layout, body.grid.headers
+    # A column with neither a header nor content is not worth a word.
     places = [place for place in body.unread_places if headers[place]]
-    return [headers[at] for at in places if headers[at] != stand_in(at) or not blanks(body.column(at)).all()]
+    others = [headers[at] for at in places if headers[at] != stand_in(at) or not blanks(body.column(at)).all()]
+    doubts = _doubts(body, wanted) if others and body.figures and layout.renamable else ()
+    lacks_deviations = layout.deviation is not None and layout.deviation not in {*records.numbers, *wanted.given}
+    return replace(
+        records,
+        others=others,
+        warnings=(*records.warnings, *(f"{records.name}: {doubt}" for doubt in doubts)),
+        unprotected=_unprotected(body) if lacks_deviations else None,
+    )
 
 
-def doubt_unused(body: Body, wanted: Headers) -> None:
-    name, headers = body.grid.name, body.grid.headers
-    group = body.layout.group
+def _doubts(body: Body, wanted: Headers) -> Iterator[str]:
+    headers, group = body.grid.headers, body.layout.group
+    first = body.figures[0]
     if body.options:
-        if strays := wanted.stray_figures([headers[place] for place in body.unread_places]):
-            advice = "An option needs a column for each figure, such as value_large and weight_large"
-            body.warnings.append(f"{name}: {listing(strays)} belongs to no option, and is left out. {advice}")
+        if strays := stray_figures([headers[place] for place in body.unread_places], wanted.keys, body.layout):
+            yield (
+                f"no option has all its figures beside {listing(strays)}, so that is left out. "
+                "Give the option its other columns, or rename that one"
+            )
         return
-    if not wanted.given and (further := wanted.further_options(headers, body.grid.places)):
-        first = body.figures[0]
-        body.warnings.append(
-            f"{name}: each row is read as one option, without {listing(further)}. If those are further options, "
+    further = further_options(headers, wanted.keys, body.grid.places.values(), body.layout)
+    if further and first.name not in wanted.given:
+        yield (
+            f"each row is read as one option, without {listing(further)}. If those are further options, "
             f"give the first a name too, as in {quoted(body.header(first) + '_1')}; "
             f"otherwise give {option('columns', {first.name: body.header(first)})}"
         )
-    if group is None or body.group is not None or group in wanted.given:
-        return
-    if likely := group_candidates(body):
-        body.warnings.append(
-            f"{name}: each row is read as an item to take or leave, but {listing(likely)} may hold groups. "
+    if group is not None and body.group is None and group not in wanted.given and (likely := _group_candidates(body)):
+        yield (
+            f"each row is read as an item to take or leave, but {listing(likely)} may hold groups. "
             f"To pick one row of each, give {option('columns', {group: likely[0]})}; "
             f"otherwise give {option('columns', {group: ''})}"
         )
 
 
-def group_candidates(body: Body) -> list[str]:
+def _group_candidates(body: Body) -> list[str]:
     first_figure = body.grid.places[body.figures[0]]
     places = [place for place in body.unread_places if _looks_like_groups(body.column(place), place < first_figure)]
     return [body.grid.headers[place] for place in places]
 
 
-def unprotected(body: Body) -> str:
+def _unprotected(body: Body) -> str:
     """The warning for a Γ above 0 in a table without deviations."""
     deviation = body.layout.deviating[0]
     places = [place for place in body.unread_places if _looks_like_deviations(body, place)]

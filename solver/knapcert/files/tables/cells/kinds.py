@@ -18,6 +18,8 @@ _MISSING = r"(?i)[-–—?.]+|#[a-z/0]+[!?]|#?n[/.]?a\.?|<na>|nan|nat|null|none|
 
 def is_numeric(cell: object) -> bool:
     if isinstance(cell, str):
+        if cell.replace(".", "", 1).isdecimal() and cell.isascii():
+            return True
         return any(map(str.isdigit, cell)) and any(respell(without_plus_minus(cell), mark) for mark in ".,")
     return isinstance(cell, numbers.Real | Decimal) and not isinstance(cell, bool)
 

@@ -6,7 +6,6 @@ from knapcert.files.tables.cells.labels import read_labels
 from knapcert.files.tables.cells.numerals import read_numbers, spellings
 from knapcert.files.tables.grids.grid import Cells, Computed
 from knapcert.files.tables.grids.layout import Field
-from knapcert.files.tables.rows.gaps import skipping_advice
 from knapcert.support.errors import CellError
 
 
@@ -19,7 +18,7 @@ def type_cells(body: Body, decimal: str | None) -> None:
     except CellError as error:
         if not lacks_number(filled[error.column][error.index]):
             raise
-        raise CellError(error.column, error.index, f"{error.reason}. Fill it in{skipping_advice(body)}") from None
+        raise CellError(error.column, error.index, f"{error.reason}. Fill it in{body.skipping_advice()}") from None
     if (doubt := numbers.doubt) is not None:
         body.doubt(body.rows[[doubt.index]], doubt.reason, fields[doubt.column])
     if any(Computed in body.kinds[field] for field in body.figures):

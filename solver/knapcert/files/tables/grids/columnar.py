@@ -7,7 +7,6 @@ import numpy as np
 
 from knapcert.files.tables.grids.grid import Cells, Grid
 from knapcert.files.tables.grids.headers import Headers
-from knapcert.files.tables.grids.stacking import stacked_header
 
 _NAME = "the frame"
 
@@ -70,6 +69,8 @@ def _with_gaps(cells: Cells, gaps: Any) -> Cells:
 def _pandas_headers(frame: Any, wanted: Headers) -> list[str]:
     if frame.columns.nlevels == 1:
         return [str(header).strip() for header in frame.columns]
+    from knapcert.files.tables.grids.stacking import stacked_header
+
     # These are the rows that pandas would write, with the index in the first column.
     rows = [["", *frame.columns.get_level_values(level)] for level in range(frame.columns.nlevels)]
     main = wanted.choose(rows) or 0

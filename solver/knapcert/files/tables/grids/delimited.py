@@ -9,10 +9,9 @@ from itertools import islice
 
 import numpy as np
 
+from knapcert.files.tables.cells.kinds import is_numeric
 from knapcert.files.tables.grids.grid import Grid, check_size
-from knapcert.files.tables.grids.headers import HEADER_ROWS, Headers
-from knapcert.files.tables.grids.splitting import split_regular
-from knapcert.files.tables.grids.stacking import REACH, stacked_header
+from knapcert.files.tables.grids.headers import HEADER_ROWS, REACH, Headers
 from knapcert.files.tables.grids.text_rows import TextRow, TextRows, lines_of
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
@@ -42,6 +41,8 @@ def delimited_grid(text: str, name: str, wanted: Headers, delimiter: str | None)
     check_size(name, 1, text.count(header.delimiter))
     grid = partial(Grid, name=name, headers=headers, places=places, favours_point=header.delimiter == ",")
     if len(text) > BULK_CHARACTERS and len(headers) > 1:
+        from knapcert.files.tables.grids.splitting import split_regular
+
         below = text[sum(map(len, lines[: header.last_line])) :]
         if split := split_regular(below, header.delimiter, len(headers)):
             return grid(column=split.column, rows=np.arange(split.row_count) + header.last_line + 1)
@@ -93,6 +94,10 @@ def _stacked(main: TextRow, rows: list[TextRow], wanted: Headers) -> TextRow:
     for row in sorted(rows, key=lambda row: row.lines_above):
         if row.lines_above >= below[-1].last_line:
             below.append(row)
+    if not above and (len(below) == 1 or _is_first_record(below[1].cells, main.cells)):
+        return main
+    from knapcert.files.tables.grids.stacking import stacked_header
+
     # A title that spans the last columns may lack their separators.
     spare = [""] * (len(below[1].cells) - len(main.cells)) if len(below) > 1 else []
     context = [row.cells for row in above], [row.cells for row in below[1:]]
@@ -100,3 +105,7 @@ def _stacked(main: TextRow, rows: list[TextRow], wanted: Headers) -> TextRow:
     if spare and not header.rows_below:
         header = stacked_header(main.cells, *context, wanted)
     return replace(main, cells=header.cells, last_line=below[header.rows_below].last_line)
+
+
+def _is_first_record(row: list[str], header: list[str]) -> bool:
+    return all(header) and row[:1] not in ([""], header[:1]) and any(map(is_numeric, row))

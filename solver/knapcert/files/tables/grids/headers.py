@@ -12,14 +12,14 @@ from knapcert.files.tables.grids.layout import (
     says_percent,
     stand_in,
 )
-from knapcert.files.tables.grids.lookalikes import missing_column, missing_further_column, refuse_lookalikes
-from knapcert.files.tables.grids.spread import split_header, spread_fields
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
 from knapcert.support.text import quoted
 
 # How far down a file the header may stand.
 HEADER_ROWS = 100
+# How many rows above or below its main row a header may take in.
+REACH = 2
 
 _WITH_UNIT = re.compile(r"(.+)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
 
@@ -31,18 +31,20 @@ class Headers:
         self.layout = layout
         self.given = dict(columns or {})
         needs = [(need,) if isinstance(need, str) else need for need in layout.required]
-        self._needs = [need for need in needs if need != (layout.deviation,) or self.given.get(need[0]) != ""]
-        self._choices = [*needs, layout.rivals]
+        self.needs = [need for need in needs if need != (layout.deviation,) or self.given.get(need[0]) != ""]
+        # Sets of names of which only one may be present.
+        self.choices = [*needs, layout.rivals]
         taken = {header_key(theirs) for theirs in self.given.values()}
-        outranked = {name for choice in self._choices if any(map(self.given.get, choice)) for name in choice}
-        self._keys = {name: header_key(theirs) for name, theirs in self.given.items() if theirs} | {
+        outranked = {name for choice in self.choices if any(map(self.given.get, choice)) for name in choice}
+        # The header key of each of our columns, and of each further one.
+        self.keys = {name: header_key(theirs) for name, theirs in self.given.items() if theirs} | {
             name: header_key(name)
             for name in layout.names
             if name not in self.given and name not in outranked and header_key(name) not in taken
         }
-        self._further = {FURTHER_NUMBER + name: header_key(name) for name in layout.further_numbers}
-        self._further |= {FURTHER_LABEL + name: header_key(name) for name in layout.further_labels}
-        self._names = {key: name for name, key in (self._further | self._keys).items()}
+        self.further = {FURTHER_NUMBER + name: header_key(name) for name in layout.further_numbers}
+        self.further |= {FURTHER_LABEL + name: header_key(name) for name in layout.further_labels}
+        self._names = {key: name for name, key in (self.further | self.keys).items()}
 
     def named(self, headers: Sequence[str]) -> list[str]:
         """The headers, where a column without one goes by its number, so that the user can name it."""
@@ -82,46 +84,28 @@ class Headers:
             places = self._widened(places, headers)
         present = {field.name: headers[place] for field, place in places.items()}
         unused = [header for place, header in enumerate(headers) if place not in places.values()]
-        for name, theirs in self.given.items():
-            if theirs and name not in present:
-                raise missing_further_column(source, theirs, headers, f" for {name}")
-        for need in self._needs:
-            if not present.keys() & need:
-                raise missing_column(source, need, headers, unused, self.layout)
-        for choice in self._choices:
+        asked = [*filter(self.given.get, self.given), *self.further]
+        if unused or not self._suffice(set(present)) or any(name not in present for name in asked):
+            from knapcert.files.tables.grids.lookalikes import check_absent
+
+            check_absent(self, source, headers, present, unused)
+        for choice in self.choices:
             _refuse_rivals(source, {name: present[name] for name in choice if name in present})
-        for name, key in self._further.items():
-            # One of our own names is for the caller to settle.
-            if name not in present and key not in map(header_key, self.layout.names):
-                asker = self.layout.asked_by.get(name[1:])
-                raise missing_further_column(source, name[1:], headers, f", which {asker} names" if asker else "")
-        if self.layout.renamable:
-            refuse_lookalikes(source, self._absent_but_vital(present), unused, self.layout)
         return places
 
-    def further_options(self, headers: Sequence[str], places: Mapping[Field, int]) -> list[str]:
-        """The unused headers that repeat every required number, as the other options of a wide table would."""
-        spread = spread_fields(headers, self._keys, places.values(), self.layout, least_options=1)
-        return [headers[place] for place in spread.values()] if len({field.name for field in spread}) > 1 else []
-
-    def stray_figures(self, unused: Sequence[str]) -> list[str]:
-        """Those of a wide table's `unused` headers that name a required figure and an option."""
-        keys = {self._keys[name] for need in self._needs for name in need if name in self._keys}
-        return [header for header in unused if split_header(header, keys)]
-
     def _suffice(self, names: set[str]) -> bool:
-        return all(names.intersection(need) for need in self._needs)
+        return all(names.intersection(need) for need in self.needs)
 
     def _plain_places(self, headers: Sequence[str], source: str) -> dict[str, int]:
         keys = list(map(header_key, headers))
         places = {}
-        for name, key in (self._keys | self._further).items():
+        for name, key in (self.keys | self.further).items():
             matches = [place for place, other in enumerate(keys) if other == key]
-            typed = name[1:] if name in self._further else self.given.get(name)
+            typed = name[1:] if name in self.further else self.given.get(name)
             exact = [place for place in matches if headers[place] == typed]
             if len(matches := exact or matches) > 1:
                 first, second = (f"{place + 1} ({quoted(headers[place])})" for place in matches[:2])
-                given = quoted(typed if name in self._further else name)
+                given = quoted(typed if name in self.further else name)
                 raise InputError(f"{source}: the columns {first} and {second} both give {given}; rename one")
             if matches:
                 places[name] = matches[0]
@@ -130,12 +114,12 @@ class Headers:
     def _places_with_units(self, headers: Sequence[str], places: Mapping[str, int]) -> dict[str, int]:
         """Headers such as "Weight (kg)", where the unit cannot change the meaning of the numbers."""
         parts = list(map(_key_and_unit, headers))
-        needed = {name for need in self._needs for name in need}
-        settled = {name for choice in self._choices if places.keys() & choice for name in choice}
+        needed = {name for need in self.needs for name in need}
+        settled = {name for choice in self.choices if places.keys() & choice for name in choice}
         found = {}
-        for name, key in (self._keys | self._further).items():
+        for name, key in (self.keys | self.further).items():
             matches = [place for place, (stem, _) in enumerate(parts) if stem == key]
-            is_wanted = name in needed or name in self._further or name == self.layout.deviation
+            is_wanted = name in needed or name in self.further or name == self.layout.deviation
             if len(matches) == 1 and is_wanted and name not in places and name not in settled:
                 found[name] = matches[0]
         if (deviation := self.layout.deviation) in found:
@@ -146,29 +130,17 @@ class Headers:
         return found
 
     def _spread(self, headers: Sequence[object], taken: Iterable[int]) -> dict[Field, int]:
-        keys = {name: key for name, key in (self._further | self._keys).items() if name != self.layout.group}
-        spread = spread_fields(list(map(str, headers)), keys, taken, self.layout, least_options=2)
-        # One figure in several columns, as in value_eur and value_usd, does not make a table wide.
-        figures = {field.name for field in spread if self.layout.is_number(field.name)}
-        needed_figures = sum(self.layout.is_number(need[0]) for need in self._needs)
-        return spread if len(figures) >= min(2, needed_figures) else {}
+        from knapcert.files.tables.grids.spread import wide_fields
+
+        return wide_fields(list(map(str, headers)), self.further | self.keys, taken, self.layout)
 
     def _widened(self, places: dict[Field, int], headers: Sequence[str]) -> dict[Field, int]:
         spread = self._spread(headers, places.values())
         if not spread:
             return places
-        replaced = {field.name for field in spread} | {
-            name for name in self.layout.labels[1:] if not self.layout.is_number(name)
-        }
+        # The headers name the options, so a column "option" can only name the rows.
+        replaced = {field.name for field in spread} | set(self.layout.labels[1:]).difference(self.layout.numbers)
         return {field: place for field, place in places.items() if field.name not in replaced} | spread
-
-    def _absent_but_vital(self, present: Mapping[str, str]) -> list[str]:
-        """The absent columns without which the model is another."""
-        layout = self.layout
-        harmless = {*layout.labels[1:], *(name for choice in self._choices for name in choice)}
-        if layout.deviating and not present.keys() & layout.deviating[1:]:
-            harmless.add(layout.deviating[0])
-        return [name for name in self._keys if name not in present and name not in harmless]
 
 
 def named_columns(layout: Layout, columns: Mapping[str, str] | None) -> dict[str, str]:

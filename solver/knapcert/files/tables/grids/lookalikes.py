@@ -1,8 +1,9 @@
 """Columns that are missing, and the headers that may be meant."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from knapcert.files.tables.grids.headers import Headers
 from knapcert.files.tables.grids.layout import Layout, header_key, says_percent
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
@@ -12,7 +13,31 @@ _ABBREVIATIONS = {"grp": "group", "dev": "deviation", "uncertainty": "deviation"
 _MOST_LISTED = 12
 
 
-def missing_column(
+def check_absent(
+    wanted: Headers, source: str, headers: Sequence[str], present: Mapping[str, str], unused: Sequence[str]
+) -> None:
+    """Raise if a column that is required or asked for is not `present`, or if one of `unused` may be meant as ours."""
+    layout = wanted.layout
+    for name, theirs in wanted.given.items():
+        if theirs and name not in present:
+            raise _missing_named(source, theirs, headers, f" for {name}")
+    for need in wanted.needs:
+        if not present.keys() & need:
+            raise _missing(source, need, headers, unused, layout)
+    for name, key in wanted.further.items():
+        # One of our own names is for the caller to settle.
+        if name not in present and key not in map(header_key, layout.names):
+            asker = layout.asked_by.get(name[1:])
+            raise _missing_named(source, name[1:], headers, f", which {asker} names" if asker else "")
+    # Without these the model is the same.
+    harmless = {*layout.labels[1:], *(name for choice in wanted.choices for name in choice)}
+    if not present.keys() & layout.deviating[1:]:
+        harmless.update(layout.deviating[:1])
+    if layout.renamable:
+        _refuse_lookalikes(source, [name for name in wanted.keys if name not in {*present, *harmless}], unused, layout)
+
+
+def _missing(
     source: str, need: Sequence[str], headers: Sequence[str], unused: Sequence[str], layout: Layout
 ) -> InputError:
     message = f"{source}: there is no column {' or '.join(map(quoted, need))}. {_listing(headers)}"
@@ -25,7 +50,7 @@ def missing_column(
     return InputError(message)
 
 
-def missing_further_column(source: str, asked: str, headers: Sequence[str], purpose: str) -> InputError:
+def _missing_named(source: str, asked: str, headers: Sequence[str], purpose: str) -> InputError:
     """The error for a column that the user has named."""
     from difflib import get_close_matches
 
@@ -35,7 +60,7 @@ def missing_further_column(source: str, asked: str, headers: Sequence[str], purp
     return InputError(f"{source}: there is no column {quoted(asked)}{purpose}. {_listing(headers)}{advice}")
 
 
-def refuse_lookalikes(source: str, absent: Sequence[str], unused: Sequence[str], layout: Layout) -> None:
+def _refuse_lookalikes(source: str, absent: Sequence[str], unused: Sequence[str], layout: Layout) -> None:
     """To ignore a misspelt optional column would be to solve another model."""
     for name in absent:
         if header := _lookalike(name, unused):

@@ -11,26 +11,53 @@ _PADDING = " \t\r\n_-.:,/|"
 _LONGEST_HEADER = 200
 
 
-def spread_fields(
+def wide_fields(
+    headers: Sequence[str], keys: Mapping[str, str], taken: Iterable[int], layout: Layout
+) -> dict[Field, int]:
+    """The place of each figure of each option, if `headers` are those of a wide table."""
+    spread = _spread_fields(headers, keys, taken, layout, least_options=2)
+    # One figure in several columns, as in value_eur and value_usd, does not make a table wide.
+    figures = {field.name for field in spread if layout.is_number(field.name)}
+    return spread if len(figures) >= min(2, sum(any(map(layout.is_number, need)) for need in _needs(layout))) else {}
+
+
+def further_options(headers: Sequence[str], keys: Mapping[str, str], taken: Iterable[int], layout: Layout) -> list[str]:
+    """The unused headers that repeat several figures, as the other options of a wide table would."""
+    spread = _spread_fields(headers, keys, taken, layout, least_options=1)
+    required = {field.name for field in spread}.intersection(name for need in _needs(layout) for name in need)
+    return [headers[place] for place in spread.values()] if len(required) > 1 else []
+
+
+def stray_figures(unused: Sequence[str], keys: Mapping[str, str], layout: Layout) -> list[str]:
+    """Those of a wide table's `unused` headers that name a required figure and an option."""
+    required = {keys[name] for need in _needs(layout) for name in need if name in keys and name != layout.group}
+    return [header for header in unused if _split(header, required)]
+
+
+def _needs(layout: Layout) -> list[set[str]]:
+    return [{need} if isinstance(need, str) else set(need) for need in layout.required]
+
+
+def _spread_fields(
     headers: Sequence[str], keys: Mapping[str, str], taken: Iterable[int], layout: Layout, *, least_options: int
 ) -> dict[Field, int]:
     """The place of each figure of each option. `keys` has the header key of each name that may be spread.
 
     An option counts if it has each required figure that is spread at all. There are none, or `least_options`.
     """
+    keys = {name: key for name, key in keys.items() if name != layout.group}
     skipped = set(taken)
     labels: dict[str, str] = {}
     places: dict[str, dict[str, int]] = defaultdict(dict)
     for place, header in enumerate(headers):
-        if place in skipped or (parts := split_header(header, set(keys.values()))) is None:
+        if place in skipped or (parts := _split(header, set(keys.values()))) is None:
             continue
         key, label = parts
         label = labels.setdefault(label.casefold().replace("_", " "), label)
         for name in (name for name in keys if keys[name] == key):
             if places[label].setdefault(name, place) != place:
                 return {}
-    needs = [{need} if isinstance(need, str) else set(need) for need in layout.required]
-    spread_needs = [need for need in needs if _count(places, need) >= least_options]
+    spread_needs = [need for need in _needs(layout) if _count(places, need) >= least_options]
     options = {label: own for label, own in places.items() if all(own.keys() & need for need in spread_needs)}
     if not spread_needs or len(options) < least_options:
         return {}
@@ -41,7 +68,7 @@ def _count(places: Mapping[str, Mapping[str, int]], names: set[str]) -> int:
     return sum(bool(own.keys() & names) for own in places.values())
 
 
-def split_header(header: str, keys: set[str]) -> tuple[str, str] | None:
+def _split(header: str, keys: set[str]) -> tuple[str, str] | None:
     """The longest of `keys` with which `header` starts or ends, and the rest. A unit in brackets is dropped."""
     whole = header_key(header)
     if whole in keys or len(header) > _LONGEST_HEADER or not any(key in whole for key in keys):

@@ -6,13 +6,10 @@ from typing import NamedTuple
 
 from knapcert.files.tables.cells.kinds import is_missing, is_numeric
 from knapcert.files.tables.cells.labels import label_text
-from knapcert.files.tables.grids.headers import Headers
+from knapcert.files.tables.grids.headers import REACH, Headers
 from knapcert.files.tables.grids.layout import says_percent
 
 Row = list[str]
-
-# How many rows above or below its main row a header may take in.
-REACH = 2
 
 
 class Header(NamedTuple):

@@ -26,10 +26,6 @@ def blank_missing(body: Body, *, skipping: bool) -> None:
             _refuse_unreadable(body, field)
 
 
-def skipping_advice(body: Body) -> str:
-    return f", or leave out such rows with {option('skip_incomplete', True)}" if body.layout.renamable else ""
-
-
 def settle_gaps(body: Body, *, skipping: bool) -> dict[str, Mask]:
     """Raise for an empty cell, or leave its row out. Returns the rows that offer each option of a wide table."""
     needed = [field for field in body.fields if body.layout.needs_entry(field.name)]
@@ -44,7 +40,7 @@ def settle_gaps(body: Body, *, skipping: bool) -> dict[str, Mask]:
         index = int(np.argmax(faulty))
         field = next(field for field in needed if gaps[field][index])
         cause = "the row has too few cells, so this one" if body.rows[index] in body.grid.short_rows else "the cell"
-        advice = skipping_advice(body) if body.layout.is_number(field.name) else ", or delete the row"
+        advice = body.skipping_advice() if body.layout.is_number(field.name) else ", or delete the row"
         raise CellError(field.key, index, f"{cause} is empty. Fill it in{advice}")
     if not skipping:
         _doubt_half_offers(body, needed, offered)
@@ -55,7 +51,7 @@ def _refuse_unreadable(body: Body, field: Field) -> None:
     for index, cell in enumerate(body.cells[field]):
         if isinstance(cell, Unreadable):
             can_skip = cell.is_error and body.layout.is_number(field.name)
-            advice = f". Mend it{skipping_advice(body)}" if can_skip else ""
+            advice = f". Mend it{body.skipping_advice()}" if can_skip else ""
             raise CellError(field.key, index, cell.reason + advice)
 
 

@@ -48,7 +48,7 @@ def is_mean(rows: Doubles) -> bool:
 
 def towers(rows: Doubles) -> bool:
     """Whether the last of `rows` outdoes three or more others in several columns."""
-    return len(rows) > 3 and np.count_nonzero(np.abs(rows[-1]) > np.abs(rows[:-1]).max(axis=0)) > 1
+    return len(rows) > 3 and int((np.abs(rows[-1]) > np.abs(rows[:-1]).max(axis=0)).sum()) > 1
 
 
 def _agree(figures: Doubles, own: Doubles, slack: Doubles) -> bool:

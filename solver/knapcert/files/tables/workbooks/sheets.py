@@ -10,8 +10,8 @@ import numpy as np
 
 from knapcert.files import sources
 from knapcert.files.tables.grids.grid import Grid
-from knapcert.files.tables.grids.headers import HEADER_ROWS, Headers
-from knapcert.files.tables.grids.stacking import REACH, Header, stacked_header
+from knapcert.files.tables.grids.headers import HEADER_ROWS, REACH, Headers
+from knapcert.files.tables.grids.stacking import Header, stacked_header
 from knapcert.files.tables.workbooks.book import Book, Sheet, open_archive
 from knapcert.files.tables.workbooks.exact_digits import with_exact_digits
 from knapcert.support.errors import InputError
@@ -52,7 +52,7 @@ def workbook_grid(loaded: sources.Loaded, wanted: Headers, choice: str | int | N
     main, header = found
     first = main + header.rows_below + 1
     headers, body = with_exact_digits(wanted.named(header.cells), sheet.rows[first:])
-    merged_rows = defaultdict(set)
+    merged_rows: dict[int, set[int]] = defaultdict(set)
     for top, bottom, column in sheet.merges:
         merged_rows[column].update(range(top + 2, min(bottom + 1, len(sheet.rows)) + 1))
     return Grid(
