@@ -18,7 +18,6 @@ from tests.files.saving import as_file, read, refusal, rows_of, warnings_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-DATA = next((path for up in Path(__file__).resolve().parents if (path := up / "shared" / "data").is_dir()), None)
 ITEMS = "option,value,weight\na,10,1\nb,20,2\nc,35,4\nd,40,8\n"
 FIGURES = ["9,4", "10,5", "3,3", "2,1", "6,2", "7,7"]
 
@@ -29,7 +28,9 @@ def with_column(cells, *, leads):
 
 
 def test_origin_says_what_was_read_and_left_out():
-    content = "Kind,option,value,weight,note,\na,x,1,2,,\na,y,3,4,,\nb,x,n/a,4,,\nb,y,5,6,,\nTotal,,9,16,,\n\nSource: us"
+    content = (
+        "Kind,option,value,weight,note,\na,x,1,2,,\na,y,3,4,,\nb,x,n/a,4,,\nb,y,5,6,,\nTotal,,9,16,,\n\nSource: us"
+    )
     problem = read(content, columns={"group": "Kind"}, deviation_share="10%", skip_incomplete=True)
     assert problem.origin.lines() == [
         "Read as options in groups: group = 'Kind', option, value, weight, deviation = 10% of the weight",
@@ -61,7 +62,15 @@ def test_column_that_looks_like_groups(cells, leads):
 
 @pytest.mark.parametrize(
     "cells",
-    ["a|b|c|d|e|f", "kg|kg|kg|kg|kg|kg", "yes|no|no|yes|no|no", "1|0|0|1|1|0", "4|12|4|7|30|7", "1.5|1.5|2|2|3|3", "new||||old|"],
+    [
+        "a|b|c|d|e|f",
+        "kg|kg|kg|kg|kg|kg",
+        "yes|no|no|yes|no|no",
+        "1|0|0|1|1|0",
+        "4|12|4|7|30|7",
+        "1.5|1.5|2|2|3|3",
+        "new||||old|",
+    ],
 )
 def test_column_that_does_not(cells):
     assert warnings_of(with_column(cells, leads=False)) == []
@@ -237,10 +246,9 @@ def test_readers_take_every_option():
     assert options - inspect.signature(knapcert.read_frame).parameters.keys() == {"sheet", "encoding", "delimiter"}
 
 
-@pytest.mark.skipif(DATA is None, reason="the public tables are not here")
 @pytest.mark.parametrize("folder", [".", "several"])
-def test_public_tables_raise_no_doubt(folder, tmp_path, monkeypatch):
-    monkeypatch.chdir(DATA / folder)
+def test_public_tables_raise_no_doubt(folder, shared_data, tmp_path, monkeypatch):
+    monkeypatch.chdir(shared_data / folder)
     with Path("answers.csv").open(encoding="utf-8") as file:
         rows = [row for row in DictReader(file) if row["file"].endswith(".csv") and row.get("command") != "price"]
     # The last row of each table has the most options, and each file of constraints is a case of its own.

@@ -60,14 +60,14 @@ SHAPES = {
     "statistics": LONG + "Total,,25,16\nAverage,,6.3,4\nMax,,9,9\nCount,,4,4\n",
     "an average first": LONG + "Mean,all,6.25,4\nTotal,all,25,16\n",
     "an average in any language": LONG + "Summa,,25,16\nKeskiarvo,,6.25,4\n",
-    "a total of marked rows": "group,option,value,weight,in\ntea,S,5,1,x\ntea,L,9,4,\nrye,S,4,2,\nrye,L,7,9,x\nTotal,,12,10,",
+    "a total of marked rows": LONG.replace("weight", "weight,in").replace(",9\n", ",9,x\n") + "Total,,7,9,",
     "wide": WIDE,
     "wide, option first": "Group,S value,L value,S Weight,L Weight\n" + BY_FIGURE,
     "wide, in brackets": "group,value (S),weight (S),value (L),weight (L)\n" + BY_OPTION,
     "wide, with units": "group,value S (€),weight S (kg),value L (€),weight L (kg)\n" + BY_OPTION,
     "wide, camel case": "group,valueS,weightS,valueL,weightL\n" + BY_OPTION,
     "wide, rows named otherwise": WIDE.replace("group", "product"),
-    "wide, options named in cells": "group,option1,value1,weight1,option2,value2,weight2\ntea,S,5,1,L,9,4\nrye,S,4,2,L,7,9",
+    "wide, named in cells": "group,option1,value1,weight1,option2,value2,weight2\ntea,S,5,1,L,9,4\nrye,S,4,2,L,7,9",
     "wide, options above": "group,S,,L,\n,value,weight,value,weight\n" + BY_OPTION,
     "wide, options above the group": ",S,,L,\ngroup,value,weight,value,weight\n" + BY_OPTION,
     "wide, options below": "group,value,,weight,\n,S,L,S,L\n" + BY_FIGURE,
@@ -112,7 +112,9 @@ def test_half_an_option_is_not_offered_but_doubted():
 
 
 def test_wide_table_takes_own_names_shared_columns_and_constraints():
-    content = "site,tier,profit_a,cost_a,hours_a,profit_b,cost_b,hours_b,deviation\nx,T1,5,1,2,9,4,3,1\ny,T2,4,2,6,7,9,8,2"
+    content = (
+        "site,tier,profit_a,cost_a,hours_a,profit_b,cost_b,hours_b,deviation\nx,T1,5,1,2,9,4,3,1\ny,T2,4,2,6,7,9,8,2"
+    )
     problem = read(content, columns={"value": "profit", "weight": "cost"}, constraints="hours where tier=T2 <= 7")
     assert rows_of(problem) == [("x", "a", 5, 1, 1), ("x", "b", 9, 4, 1), ("y", "a", 4, 2, 2), ("y", "b", 7, 9, 2)]
     (limit,) = problem.further_constraints

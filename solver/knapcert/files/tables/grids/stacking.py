@@ -39,6 +39,9 @@ def stacked_header(
             break
         cells = _with_lower(cells, row, wanted)
         rows_below += 1
+    if wide and rows_below:
+        # The row of options may also name the other columns, unless a row below it has, as pandas writes it.
+        cells = [cell or own for cell, own in zip(cells, lower[0], strict=True)]
     for row in upper:
         cells = _with_upper(cells, row, wanted)
     return Header(cells, rows_below)
@@ -78,11 +81,10 @@ def _with_options(cells: Row, row: Row, labels: Row, wanted: Headers) -> Row | N
     if any("" in own or len(set(own)) < len(own) for own in repeated.values()):
         return None
     wide = [
-        f"{label} {figure}" if figure in repeated else cell or own
-        for figure, label, cell, own in zip(figures, labels, cells, row, strict=True)
+        f"{label} {figure}" if figure in repeated else cell
+        for figure, label, cell in zip(figures, labels, cells, strict=True)
     ]
-    others = [cell for cell in wide if not _is_figure(cell, wanted)]
-    is_wide = len(repeated) > 1 or wanted.is_complete(others)
+    is_wide = len(repeated) > 1 or wanted.is_complete([cell for cell in wide if not _is_figure(cell, wanted)])
     return wide if is_wide else None
 
 
