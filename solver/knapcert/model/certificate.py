@@ -106,7 +106,8 @@ def _loaded_problem(stated: Mapping[str, Any]) -> Problem:
     constraints = tuple(map(_loaded_constraint, stated.get("constraints", ())))
     capacity, gamma = from_spelling(stated["capacity"]), from_spelling(stated["gamma"])
     is_weight_certain = stated["uncertain"] == "value" or not gamma
-    has_no_budget = bool(constraints) and not capacity and not weight.doubles.any() and is_weight_certain
+    is_placeholder = stated["constraint"] == "at_most" and not capacity and not weight.doubles.any()
+    has_no_budget = bool(constraints) and is_placeholder and is_weight_certain
     return Problem(
         table=Table(value, weight, deviation, np.cumsum([0, *stated["sizes"]]), stated["groups"], stated["options"]),
         capacity=None if has_no_budget else capacity,

@@ -180,7 +180,11 @@ def _require_verified(instance: Instance, answer: Result | Bound, kind: str) -> 
     claim = ("infeasible" if answer.status == "infeasible" else kind, answer.lower, answer.upper)
     require((verdict.kind, verdict.lower, verdict.upper) == claim, f"the certificate claims: {verdict.message}")
     stated = Instance.from_problem(load_certificate(content).problem)
-    require(stated == instance, "the certificate is of another problem")
+    # A lone constraint is written as the budget.
+    problem = instance.problem()
+    promoted = problem.one_budget if problem.budget is None else None
+    expected = instance if promoted is None else Instance.from_problem(promoted)
+    require(stated == expected, "the certificate is of another problem")
 
 
 def _feasible_picks(case: Case) -> Picks | None:
