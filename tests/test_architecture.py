@@ -70,10 +70,11 @@ def test_the_checker_imports_nothing_of_the_solver():
 
 def test_the_exported_names():
     classes = "Bound Certificate Frontier Oracle PricePlan Problem Progress Result"
-    errors = "InputError KnapcertError MissingExtraError NoCertificateError"
+    rules = "Constraint Excludes Order Requires SameOption"
+    errors = "InputError KnapcertError KnapcertWarning MissingExtraError NoCertificateError"
     functions = (
         "bound generate picks_frame plot_frontier price read_frame read_model read_table solve sweep write_model"
     )
-    assert sorted(knapcert.__all__) == sorted(f"{classes} {errors} {functions}".split())
+    assert sorted(knapcert.__all__) == sorted(f"{classes} {rules} {errors} {functions}".split())
     assert all(getattr(knapcert, name).__doc__ for name in knapcert.__all__)
-    assert sorted(knapcheck.__all__) == ["Limits", "Verdict", "verify"]
+    assert sorted(knapcheck.__all__) == ["Limits", "Verdict", "flags_needed", "verify"]

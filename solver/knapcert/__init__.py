@@ -19,6 +19,11 @@ if TYPE_CHECKING:
     from knapcert.generators.families import generate as generate
     from knapcert.model.certificate import Certificate as Certificate
     from knapcert.model.problem import Problem as Problem
+    from knapcert.model.rules.stated import Constraint as Constraint
+    from knapcert.model.rules.stated import Excludes as Excludes
+    from knapcert.model.rules.stated import Order as Order
+    from knapcert.model.rules.stated import Requires as Requires
+    from knapcert.model.rules.stated import SameOption as SameOption
     from knapcert.pricing.menus import PricePlan as PricePlan
     from knapcert.pricing.menus import price as price
     from knapcert.reports.plot import plot_frontier as plot_frontier
@@ -30,6 +35,7 @@ if TYPE_CHECKING:
     from knapcert.search.solving import solve as solve
     from knapcert.support.errors import InputError as InputError
     from knapcert.support.errors import KnapcertError as KnapcertError
+    from knapcert.support.errors import KnapcertWarning as KnapcertWarning
     from knapcert.support.errors import MissingExtraError as MissingExtraError
     from knapcert.support.errors import NoCertificateError as NoCertificateError
 
@@ -37,16 +43,22 @@ if TYPE_CHECKING:
 _HOMES = {
     "Bound": "results.answers",
     "Certificate": "model.certificate",
+    "Constraint": "model.rules.stated",
+    "Excludes": "model.rules.stated",
     "Frontier": "analysis.frontier",
     "InputError": "support.errors",
     "KnapcertError": "support.errors",
+    "KnapcertWarning": "support.errors",
     "MissingExtraError": "support.errors",
     "NoCertificateError": "support.errors",
     "PricePlan": "pricing.menus",
     "Oracle": "search.paper.oracle",
+    "Order": "model.rules.stated",
     "Problem": "model.problem",
     "Progress": "results.answers",
+    "Requires": "model.rules.stated",
     "Result": "results.answers",
+    "SameOption": "model.rules.stated",
     "bound": "search.paper.bounding",
     "generate": "generators.families",
     "picks_frame": "files.plans.frames",

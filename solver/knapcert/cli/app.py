@@ -26,7 +26,8 @@ def build_app(commands: Iterable[str]) -> typer.Typer:
     )
     app.callback()(_root)
     for name in commands:
-        app.command(name)(_with_option_groups(import_module(f"knapcert.cli.{name}").command))
+        module = import_module(f"knapcert.cli.{name.replace('-', '_')}")
+        app.command(name)(_with_option_groups(module.command))
     return app
 
 

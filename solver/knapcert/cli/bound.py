@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from knapcert.cli.console import announce_warnings
 from knapcert.cli.options.model import ModelOptions, TableArgument
 from knapcert.cli.options.output import JsonOption, ProofOptions
 from knapcert.cli.options.reader import ReaderOptions
@@ -30,16 +31,16 @@ def command(
     """Enclose the LP-family bound: the best LP value of any threshold."""
     from knapcert.cli.delivery import Outputs
     from knapcert.cli.inputs import load_problem, seconds
-    from knapcert.cli.summaries import bound_document, bound_summary
     from knapcert.model.numbers import non_negative
     from knapcert.results.answers import BOUND_METHODS_WITH_CERTIFICATE
     from knapcert.search.paper.bounding import bound
 
     width, limit = non_negative(tolerance, "--tolerance"), seconds(time_limit)
     outputs = Outputs(proof=proof, as_json=as_json)
-    outputs.prepare(inputs=[table, model.deviations], method=method, certifying=BOUND_METHODS_WITH_CERTIFICATE)
+    outputs.prepare(inputs=[table, *model.files], method=method, certifying=BOUND_METHODS_WITH_CERTIFICATE)
     with Activity("Reading") as activity:
         problem = load_problem(table, model, reader)
+        announce_warnings()
         activity.update("Searching")
         enclosed = bound(problem, tolerance=width, time_limit=limit, method=method, progress=activity.on_progress)
-    outputs.deliver(enclosed, document=lambda: bound_document(enclosed), summary=lambda: bound_summary(enclosed))
+    outputs.deliver(enclosed)

@@ -6,13 +6,13 @@ from typing import Any, NoReturn
 
 import typer
 
-from knapcert.cli.console import ExitCode, Line, note, show_json, show_summary
+from knapcert.cli.console import ExitCode, Line, caution, note, show_json, show_summary
 from knapcert.cli.options.output import ProofOptions
 from knapcert.cli.paths import check_outputs
 from knapcert.cli.progress import Activity
-from knapcert.files.tables.writing import check_table_path, write_rows
 from knapcert.results.answers import Bound, Result, no_certificate
-from knapcert.support.atomic import packed_for, write_atomically
+from knapcert.support.atomic import packed_for, write_atomically, written_together
+from knapcert.support.checker_limits import limits_notice
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class _Check:
     verified: bool | None = None
     remark: str = ""
     exit_code: ExitCode = ExitCode.SUCCESS
+    # Whether the default limits were seen to suffice.
+    is_within_limits: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +39,8 @@ class Outputs:
             raise no_certificate(method)
         check_outputs({"--output": self.picks, "--certificate": self.proof.certificate}, inputs=inputs)
         if self.picks is not None:
+            from knapcert.files.tables.writing import check_table_path
+
             check_table_path(self.picks)
 
     def deliver(
@@ -52,11 +56,18 @@ class Outputs:
         if answer.status == "unknown":
             self._deliver_nothing(document, summary)
         with Activity("Writing the certificate") as activity:
-            content = self._certificate_content(answer) if self._needs_certificate else b""
+            plain = answer.certificate().to_bytes() if self._needs_certificate else b""
+            content = packed_for(self.proof.certificate or "", plain)
             activity.update("Checking the certificate")
             check = _check(content) if self.proof.check else _Check()
             activity.update("Writing")
-            written = [] if check.verified is False else self._write(answer, content, write_picks)
+            written: list[Line] = []
+            if check.verified is not False:
+                with written_together():
+                    written += self._write_picks(answer, write_picks)
+                    written += self._write_certificate(content)
+                if not check.is_within_limits:
+                    self._mention_limits(plain)
         if check.exit_code:
             note(f"knapcert: {check.remark}")
         if self.as_json:
@@ -82,22 +93,26 @@ class Outputs:
     def _needs_certificate(self) -> bool:
         return self.proof.check or self.proof.certificate is not None
 
-    def _certificate_content(self, answer: Result | Bound) -> bytes:
-        return packed_for(self.proof.certificate or "", answer.certificate().to_bytes())
+    def _write_picks(self, answer: Result | Bound, write_picks: Callable[[str], None] | None) -> list[Line]:
+        if self.picks is None:
+            return []
+        if answer.status == "infeasible":
+            note(f"knapcert: there are no picks, so {self.picks} was not written")
+            return []
+        from knapcert.files.tables.writing import write_rows
 
-    def _write(self, answer: Result | Bound, content: bytes, write_picks: Callable[[str], None] | None) -> list[Line]:
-        lines = []
-        # The picks go first: they alone can be refused for their content, as when a sheet cannot hold them.
-        if self.picks is not None:
-            if answer.status == "infeasible":
-                note(f"knapcert: there are no picks, so {self.picks} was not written")
-            else:
-                write_picks(self.picks) if write_picks else write_rows(self.picks, *answer._sheet())
-                lines.append(("Output", self.picks))
-        if self.proof.certificate is not None:
-            write_atomically(self.proof.certificate, content)
-            lines.append(("Certificate", self.proof.certificate))
-        return lines
+        write_picks(self.picks) if write_picks else write_rows(self.picks, *answer._sheet())
+        return [("Output", self.picks)]
+
+    def _write_certificate(self, content: bytes) -> list[Line]:
+        if self.proof.certificate is None:
+            return []
+        write_atomically(self.proof.certificate, content)
+        return [("Certificate", self.proof.certificate)]
+
+    def _mention_limits(self, content: bytes) -> None:
+        if self.proof.certificate is not None and (notice := limits_notice(content, self.proof.certificate)):
+            caution(notice)
 
 
 def _check(content: bytes) -> _Check:
@@ -107,11 +122,12 @@ def _check(content: bytes) -> _Check:
     remark = "verified by knapcheck"
     try:
         verdict = knapcheck.verify(content)
-        if verdict.status == "over_limit":
+        is_within_limits = verdict.status != "over_limit"
+        if not is_within_limits:
             remark += f", past a default limit. {verdict.message}"
             verdict = verify_own(content)
     except KeyboardInterrupt:
         return _Check(None, "the check was interrupted; the certificate is not verified", ExitCode.INTERRUPTED)
     if not verdict.verified:
         return _Check(False, f"the check failed, so no file was written: {verdict.message}", ExitCode.CHECK_FAILED)
-    return _Check(True, remark)
+    return _Check(True, remark, is_within_limits=is_within_limits)

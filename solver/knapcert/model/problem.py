@@ -27,7 +27,7 @@ from knapcert.model.settings import Settings, Uncertain, check_deviations_apply,
 from knapcert.model.shapes import row_numbers
 from knapcert.model.sums import Budget, Limit, Objective
 from knapcert.model.table import Table
-from knapcert.support.doubts import warn
+from knapcert.support.doubts import noting_warnings, warn
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
 from knapcert.support.text import quoted
@@ -138,6 +138,15 @@ class Problem:
     def uncertain(self) -> Uncertain:
         """The figure that the table's deviations disturb."""
         return "weight" if self.objective.deviations is None else "value"
+
+    @property
+    def warnings(self) -> list[str]:
+        """The doubts about what was read. That nothing deviates is one only while Γ is above 0."""
+        if self.origin is None:
+            return []
+        unprotected = self.origin.unprotected
+        others = [text for text in self.origin.warnings if text != unprotected]
+        return [*others, unprotected] if unprotected and self.gamma else others
 
     @property
     def one_budget(self) -> Problem | None:
@@ -300,6 +309,14 @@ def problem_of(
     table: Table, settings: Settings, *, columns: Columns = NO_COLUMNS, origin: Origin | None = None
 ) -> Problem:
     """The problem that a user's settings make of a table. `columns` are the further ones, in the table's order."""
+    with noting_warnings() as doubts:
+        problem = _problem_of(table, settings, columns, origin)
+    if origin is None or not doubts:
+        return problem
+    return problem._with(origin=replace(origin, warnings=(*origin.warnings, *doubts)))
+
+
+def _problem_of(table: Table, settings: Settings, columns: Columns, origin: Origin | None) -> Problem:
     gamma = exact_gamma(0 if settings.gamma is None else settings.gamma, option("gamma"))
     check_deviations_apply(settings, table, gamma)
     if origin is not None:

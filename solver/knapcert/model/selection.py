@@ -55,7 +55,7 @@ class Selection(Mapping[Hashable, Hashable]):
 
     @cached_property
     def _labels(self) -> dict[Hashable, Hashable]:
-        split = frozenset() if self.table.expansion is None else self.table.expansion.split_groups
+        split = self.table.split_groups
         labels: dict[Hashable, Any] = {}
         for group, option in self.pairs:
             labels[group] = (*labels.get(group, ()), option) if group in split else option
@@ -94,19 +94,17 @@ def _positions_of_labels(table: Table, picks: Mapping[Any, Any], name: str) -> I
 
 
 def _options(table: Table, given: object) -> list[Any]:
-    may_be_several = table.expansion is not None and table.expansion.split_groups
-    return (listed_labels(given) or [None]) if may_be_several else [given]
+    return (listed_labels(given) or [None]) if table.split_groups else [given]
 
 
 def positions_of_pairs(table: Table, pairs: Iterable[tuple[Any, Any]], name: str) -> Indices:
     """The positions for picks in the user's terms. An option of None, or 0 copies, is no pick."""
     # Labels are matched as text, so that a selection read back from JSON fits a problem with numbered groups.
     groups, options = LabelIndex(table.row_groups()), list(map(str, table.option_labels()))
-    has_copies = table.expansion is not None and table.expansion.given.lists_items
     rows = []
     for label, option in pairs:
         offered = table.without_fillers(groups.rows_of(groups.code(label, f"{name}: there is no group"))).tolist()
-        if option is None or (has_copies and str(option) == "0"):
+        if option is None or (table.has_copies and str(option) == "0"):
             continue
         labels = [options[row] for row in offered]
         missing = f"{name}: the group {quoted(label)} has no option"

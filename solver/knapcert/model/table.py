@@ -104,6 +104,16 @@ class Table:
         """The table as the user gave it."""
         return self if self.expansion is None else self.expansion.given
 
+    @property
+    def split_groups(self) -> frozenset[Hashable]:
+        """The user's groups that may have several picks."""
+        return frozenset() if self.expansion is None else self.expansion.split_groups
+
+    @property
+    def has_copies(self) -> bool:
+        """Whether each option is a number of copies of an item."""
+        return self.expansion is not None and self.expansion.given.lists_items
+
     def positions(self) -> Indices:
         """Each row's position in its group."""
         return np.arange(len(self.value)) - np.repeat(self.starts[:-1], self.sizes)

@@ -14,7 +14,7 @@ from knapcert.model.numbers import exact_text
 from knapcert.model.outcome import Outcome, evaluate
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
-from knapcert.results.constraints import ConstraintUse, constraint_uses, shares_by_group
+from knapcert.results.constraints import Conflict, ConstraintUse, constraint_uses, shares_by_group
 from knapcert.results.documents import bound_document, result_document
 from knapcert.results.sheets import picks_sheet
 from knapcert.results.summaries import bound_summary, result_summary
@@ -79,7 +79,7 @@ class _Answer(Viewable):
     @property
     def warnings(self) -> list[str]:
         """The doubts that were raised when the problem was read and solved."""
-        return [*self.search_warnings]
+        return [*self.problem.warnings, *self.search_warnings]
 
     def certificate(self) -> Certificate:
         """The proof of `lower` and `upper`, or of infeasibility. Raises `NoCertificateError` if the method has none."""
@@ -110,6 +110,9 @@ class Result(_Answer):
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
     value: Fraction | None
     selection: Selection | None = field(hash=False)
+    _find_conflict: Callable[[], Conflict] | None = field(default=None, compare=False)
+    # How long each explanation of an infeasibility may take.
+    _seconds_to_explain: float = field(default=0.0, compare=False)
 
     @property
     def nominal_value(self) -> Fraction | None:
@@ -135,6 +138,14 @@ class Result(_Answer):
     def constraints(self) -> tuple[ConstraintUse, ...]:
         """Each constraint with its limits and the selection's totals. The capacity, if there is one, comes first."""
         return tuple(constraint_uses(self.problem, self.selection, self._outcome))
+
+    @cached_property
+    def conflict(self) -> Conflict | None:
+        """For an infeasible problem, a small set of its constraints that no selection meets together.
+
+        It is searched for on first use, for a few seconds at most, and within what `time_limit` left.
+        """
+        return None if self._find_conflict is None else self._find_conflict()
 
     @cached_property
     def _outcome(self) -> Outcome | None:

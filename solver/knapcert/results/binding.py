@@ -72,6 +72,7 @@ def _hinges(use: Use) -> Doubles | float:
     deviations = limit.deviations.doubles
     if len(deviating) < limit.gamma:
         return deviations
-    least = deviations[limit.listed_rows.searchsorted(next(reversed(list(deviating))))]
+    last_row = list(deviating)[-1]
+    least = deviations[limit.listed_rows.searchsorted(last_row)]
     hinges: Doubles = np.maximum(deviations - least, 0.0)
     return hinges

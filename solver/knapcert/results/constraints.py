@@ -33,6 +33,15 @@ class ConstraintUse:
     deviating: Mapping[Hashable, Fraction] | None = field(default=None, repr=False, hash=False)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Conflict:
+    """The names of constraints that no selection meets together."""
+
+    constraints: tuple[str, ...]
+    # Whether the rest have a plan once any one is dropped. It is False only if a limit stopped the narrowing.
+    minimal: bool
+
+
 def constraint_uses(problem: Problem, selection: Selection | None, outcome: Outcome | None) -> list[ConstraintUse]:
     if selection is None or outcome is None:
         return [ConstraintUse(**_stated(limit)) for limit in problem.constraints]
@@ -54,6 +63,7 @@ def constraint_document(use: ConstraintUse) -> dict[str, Any]:
 
 
 def shares_by_group(table: Table, shares: Mapping[int, Fraction]) -> dict[Hashable, Fraction]:
+    """A group that allows several picks has an entry for each, as "GROUP: OPTION"."""
     groups = table.groups_of(np.array(list(shares), dtype=np.int64)).tolist()
     return {table.groups[group]: share for group, share in zip(groups, shares.values(), strict=True)}
 

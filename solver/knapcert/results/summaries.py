@@ -7,12 +7,14 @@ from fractions import Fraction
 from itertools import islice
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from knapcert.model.figures import bounds_text, counted, limits_text, value_text
 from knapcert.model.numbers import short_text
 from knapcert.model.outcome import Outcome, Total
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
-from knapcert.model.sums import Sum
+from knapcert.model.sums import Limit, Sum
 from knapcert.model.table import Table
 from knapcert.results.constraints import ConstraintUse
 from knapcert.results.views import Line
@@ -37,7 +39,7 @@ _STOPS = {
 def result_summary(result: Result) -> list[Line]:
     problem, outcome = result.problem, result._outcome
     if result.selection is None or result.value is None or outcome is None:
-        return [*model_lines(problem), status_line(result), *bounds_lines(result)]
+        return [*model_lines(problem), status_line(result), *conflict_lines(result)]
     value = value_text(result.value)
     if outcome.nominal_value != outcome.worst_value:
         value += f" in the worst case, {short_text(outcome.nominal_value)} nominal"
@@ -70,8 +72,29 @@ def bound_summary(bound: Bound) -> list[Line]:
 
 
 def model_lines(problem: Problem) -> list[Line]:
-    """What was read, in a line or two."""
-    return []
+    """What was read: the model's shape and protection, which column plays which part, and what was left out."""
+    table = problem.table.given
+    size = counted(len(table.value), "item" if table.lists_items else "option")
+    parts = [size if table.lists_items else f"{size} in {counted(len(table.groups), 'group')}"]
+    parts += [_choice_text(problem), _protection_text(problem)]
+    origin = [] if problem.origin is None else problem.origin.lines()
+    return [("Model", "; ".join(parts)), *(("", line) for line in origin)]
+
+
+def conflict_lines(result: Result) -> list[Line]:
+    """The constraints to blame for an infeasibility, where there are several to choose from."""
+    limits, conflict = result.problem.constraints, result.conflict
+    if conflict is None or len(limits) < 2:
+        return []
+    names = set(conflict.constraints)
+    if len(names) == 1:
+        heading = "no selection meets this one, even alone"
+    elif conflict.minimal:
+        heading = f"no selection meets these {len(names):,} together; drop any one, and the others can be met"
+    else:
+        heading = f"no selection meets these {len(names):,} together; a limit stopped the search for fewer"
+    texts = (_limit_text(limit) for limit in limits if limit.name in names)
+    return [("Conflict", heading), *listed(texts, len(names), most=_LISTED_CONSTRAINTS)]
 
 
 def status_line(answer: Result | Bound) -> Line:
@@ -151,10 +174,40 @@ def name_text(name: str) -> str:
 
 
 def pick_name(table: Table, row: int) -> str:
-    group = int(table.groups_of(row))
-    name = label_text(table.groups[group])
-    option = label_text(row - table.starts[group] if table.options is None else table.options[row])
-    return name if table.lists_items else f"{name}: {option}"
+    ((group, option),) = table.picks_of(np.array([row]))
+    if table.has_copies:
+        return f"{label_text(group)}: {option} {'copy' if str(option) == '1' else 'copies'}"
+    return label_text(group) if table.lists_items else f"{label_text(group)}: {label_text(option)}"
+
+
+def _choice_text(problem: Problem) -> str:
+    table = problem.table
+    if table.has_copies:
+        return "several copies of each"
+    if table.lists_items:
+        return "take or leave each"
+    if table.expansion is not None:
+        return "the stated number of picks from each"
+    return "at most one pick from each" if problem.at_most_one else "one pick from each"
+
+
+def _protection_text(problem: Problem) -> str:
+    """The Γ of each sum that is protected."""
+    protected = [("the value", problem.objective.gamma)] if problem.objective.is_uncertain else []
+    for limit in problem.constraints:
+        if limit.is_uncertain:
+            subject = "the weight" if limit is problem.budget else f"'{name_text(limit.family or limit.name)}'"
+            protected.append((subject, limit.gamma))
+    if not protected:
+        return f"gamma {short_text(problem.gamma)}, but nothing deviates" if problem.gamma else "no protection"
+    texts = list(dict.fromkeys(f"{short_text(gamma)} on {subject}" for subject, gamma in protected))
+    rest = f" and {len(texts) - _LISTED_WORST_CASES:,} more" if len(texts) > _LISTED_WORST_CASES else ""
+    return f"gamma {', '.join(texts[:_LISTED_WORST_CASES])}{rest}"
+
+
+def _limit_text(limit: Limit) -> str:
+    protection = f" in the worst case (gamma {short_text(limit.gamma)})" if limit.is_uncertain else ""
+    return f"{name_text(limit.name)}: {limits_text(limit.at_least, limit.at_most)}{protection}"
 
 
 def _has_only_a_budget(problem: Problem) -> bool:
@@ -198,9 +251,14 @@ def _use_text(use: ConstraintUse) -> str:
 
 def _pick_lines(selection: Selection) -> list[Line]:
     table = selection.table
-    offered = counted(len(table.groups), "item" if table.lists_items else "group")
+    offered = counted(len(table.given.groups), "item" if table.given.lists_items else "group")
+    heading = f"{len(selection):,} of {offered}"
+    if table.split_groups:
+        heading = f"{len(selection.rows):,}, from {heading}"
+    elif table.expansion is not None and table.has_copies:
+        heading += f", {int(table.expansion.copies[selection.rows].sum()):,} with their copies"
     names = (pick_name(table, row) for row in selection.rows)
-    return [("Picks", f"{len(selection):,} of {offered}"), *listed(names, len(selection))]
+    return [("Picks", heading), *listed(names, len(selection.rows))]
 
 
 def _deviation_text(table: Table, summed: Sum, row: int, share: Fraction) -> str:

@@ -38,8 +38,17 @@ def collecting_warnings(*, strict: bool = False) -> Iterator[list[str]]:
         _collector.reset(token)
 
 
+@contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """Gather this thread's warnings in a list, and pass them on when the block ends."""
+    with collecting_warnings() as texts:
+        yield texts
+    for text in texts:
+        warn(text)
+
+
 def _depth_of_caller() -> int:
     frame, depth = sys._getframe(1), 1
-    while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith("knapcert."):
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith(("knapcert.", "contextlib")):
         frame, depth = frame.f_back, depth + 1
     return depth
