@@ -1,122 +1,242 @@
-"""The price of robustness: one problem, solved for many values of Γ."""
+"""One problem, solved for many values of Γ, of a limit, or of a target ratio."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
-from knapcert.analysis.grids import default_gammas, read_gammas
-from knapcert.analysis.risk import count_uncertain_picks, violation_bound
-from knapcert.model.numbers import Number
+from knapcert.analysis import axes
+from knapcert.analysis.axes import Axis
+from knapcert.analysis.frontier_views import frontier_document, frontier_summary, points_sheet, points_table
+from knapcert.analysis.grids import Grid, default_gammas, read_gammas, read_settings
+from knapcert.analysis.risk import DEFAULT_DRAWS, Draws, Risk, Simulation, has_deviations
+from knapcert.model.figures import counted
+from knapcert.model.numbers import Number, non_negative
+from knapcert.model.outcome import evaluate
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
 from knapcert.results.answers import DEFAULT_MEMORY_LIMIT, Progress, Result, SolveMethod
+from knapcert.results.views import Line, Sheet, Viewable, short_repr, table_html
+from knapcert.support.doubts import warn
+from knapcert.support.errors import InputError
+from knapcert.support.options import option
+from knapcert.support.text import quoted
 
-_NOMINAL = Fraction(0)
+_UNPROTECTED = "the model has no deviations, so no gamma protects the plan and every point is the same"
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Point:
-    """The outcome for one Γ. A point that Ctrl-C left out is `unknown`. Without a plan, the figures are None."""
+    """The outcome for one setting. A point that Ctrl-C left out is `unknown`. Without a plan, the figures are None."""
 
+    # The figure that the sweep moves.
+    setting: Fraction
     gamma: Fraction
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
     value: Fraction | None = None
-    # How much worse the value is than at Γ = 0, and in how many groups the pick is another.
+    # How much worse the value is than at the frontier's `nominal` point, and in how many groups the pick is another.
     loss: Fraction | None = None
     changed: int | None = None
-    # Bertsimas and Sim's bound on the chance of violation.
+    # A bound on the chance that the plan fails. None also where the model has no deviations.
     risk: float | None = None
-    result: Result | None = field(default=None, repr=False)
+    result: Result | None = None
+    _risk: Risk | None = field(default=None, compare=False)
+
+    @property
+    def simulation(self) -> Simulation | None:
+        """How often the plan failed in seeded draws."""
+        return None if self._risk is None else self._risk.simulation
+
+    def __repr__(self) -> str:
+        return short_repr(self, "setting", "status", "value", "loss", "changed", "risk")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Frontier:
-    """The outcome of `sweep`: its `points` in the order asked, and the `nominal` point Γ = 0, asked for or not."""
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Frontier(Viewable):
+    """The outcome of `sweep`: its `points` in the order asked, and the `nominal` point with which they are compared.
+
+    That is Γ = 0, asked for or not. In a sweep of a limit or a ratio, it is the loosest of the points.
+    """
 
     points: tuple[Point, ...]
     nominal: Point
     interrupted: bool
-    problem: Problem = field(repr=False, compare=False)
+    problem: Problem = field(compare=False)
+    _axis: Axis = field(compare=False)
+    _draws: Draws = field(default=Draws(), compare=False)
+    _doubts: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def warnings(self) -> list[str]:
+        origin = self.problem.origin
+        return list(dict.fromkeys([*(() if origin is None else origin.warnings), *self._doubts]))
+
+    def best_within(self, risk: Number) -> Point | None:
+        """The point with the best value among those whose bound is at most `risk`, such as 0.05 or "5%"."""
+        most = checked_risk(risk, "risk", self.problem)
+        sign = -1 if self.problem.minimize else 1
+        safe = [point for point in self.points if point.risk is not None and point.risk <= most]
+        return max(safe, key=lambda point: (sign * (point.value or 0), -(point.risk or 0)), default=None)
+
+    def _document(self) -> Mapping[str, Any]:
+        return frontier_document(self)
+
+    def _summary(self) -> Sequence[Line]:
+        return frontier_summary(self)
+
+    def _sheet(self) -> Sheet:
+        return points_sheet(self)
+
+    def _details_html(self) -> str:
+        return table_html(*points_table(self))
+
+    def __repr__(self) -> str:
+        return f"Frontier({counted(len(self.points), 'point')} over {quoted(self._axis.title)})"
 
 
 def sweep(
     problem: Problem,
-    gammas: str | Iterable[Number] | None = None,
+    gammas: Grid | None = None,
     *,
+    capacities: Grid | None = None,
+    limits: Grid | None = None,
+    target_ratios: Grid | None = None,
+    constraint: str | None = None,
     gap: Number = 0,
     time_limit: Number | None = None,
     memory_limit: int = DEFAULT_MEMORY_LIMIT,
     method: SolveMethod = "sweep",
     progress: Callable[[Fraction, Progress], object] | None = None,
+    draws: int = DEFAULT_DRAWS,
+    seed: int = 0,
 ) -> Frontier:
-    """Solve `problem` for each of `gammas` in place of its own Γ.
+    """Solve `problem` for each of `gammas`, `capacities`, `limits` or `target_ratios`, in place of its own figure.
 
-    `gammas` holds numbers, or is text such as "0,0.5,1:4,10:50:10"; by default the grid suits the problem. The gap,
-    the limits and the method apply to each point, as in `solve`. `progress` is called with the Γ in hand and its
-    `Progress`. Ctrl-C returns the points done so far.
+    Each holds numbers, or is text such as "0,0.5,1:4,10:50:10". By default Γ moves over a grid that suits the problem.
+    `constraint` names the constraint whose limit or Γ moves. The gap, the limits and the method apply to each point, as
+    in `solve`. `progress` is called with the setting in hand and its `Progress`. `draws` and `seed` steer each point's
+    simulation. Ctrl-C returns the points done so far.
     """
     from knapcert.search.requests import check_arguments
     from knapcert.search.solving import solve
 
-    def solve_at(gamma: Fraction, start: Selection | None) -> Result:
+    def solve_at(setting: Fraction, start: Selection | None) -> Result:
+        changed = axis.problem_at(setting)
         return solve(
-            problem.with_gamma(gamma),
+            changed,
             gap=gap,
             time_limit=time_limit,
             memory_limit=memory_limit,
             method=method,
-            start=start,
-            progress=None if progress is None else lambda state: progress(gamma, state),
+            start=start if start is None or evaluate(changed, start).feasible else None,
+            progress=None if progress is None else lambda state: progress(setting, state),
         )
 
     check_arguments(problem, method, get_args(SolveMethod))
-    grid = None if gammas is None else read_gammas(gammas)
-    # Γ = 0 comes first, so that an interrupted sweep has its losses.
-    latest = nominal = solve_at(_NOMINAL, None)
-    points = {_NOMINAL: _point(nominal, nominal)}
-    grid = grid or _default_grid(nominal)
+    simulated = Draws(draws, seed)
+    grids = {"gammas": gammas, "capacities": capacities, "limits": limits, "target_ratios": target_ratios}
+    axis, grid = _axis_and_grid(problem, {name: each for name, each in grids.items() if each is not None}, constraint)
+    doubts = _doubts(problem, axis, grid)
+    # The loosest setting comes first, so that an interrupted sweep has its losses.
+    loosest = Fraction(0) if axis.kind == "gamma" else min(grid) if axis.tightens_upwards else max(grid)
+    latest = nominal = solve_at(loosest, None)
+    points = {loosest: _point(axis, loosest, nominal, nominal, simulated)}
+    grid = grid or _default_grid(axis, nominal)
     start = None
     with suppress(KeyboardInterrupt):
-        # Downwards, because a plan that holds for one Γ holds for every smaller one.
-        for gamma in sorted(set(grid) - {_NOMINAL}, reverse=True):
+        # From the tightest on, because a plan that holds for one setting holds for every looser one.
+        for setting in sorted(set(grid) - {loosest}, reverse=axis.tightens_upwards):
             if latest.stopped == "interrupt":
                 break
-            latest = solve_at(gamma, start)
+            latest = solve_at(setting, start)
             start = latest.selection
-            points[gamma] = _point(latest, nominal)
+            points[setting] = _point(axis, setting, latest, nominal, simulated)
     return Frontier(
-        points=tuple(points.get(gamma) or Point(gamma=gamma, status="unknown") for gamma in grid),
-        nominal=points[_NOMINAL],
+        points=tuple(points.get(setting) or _unreached(axis, setting, problem) for setting in grid),
+        nominal=points[loosest],
         interrupted=latest.stopped == "interrupt" or not points.keys() >= set(grid),
         problem=problem,
+        _axis=axis,
+        _draws=simulated,
+        _doubts=doubts,
     )
 
 
-def _default_grid(nominal: Result) -> list[Fraction]:
-    table = nominal.problem.table
-    largest_deviations = np.maximum.reduceat(table.deviation.doubles, table.starts[:-1])
-    return default_gammas(
-        uncertain_groups=int(np.count_nonzero(largest_deviations)),
-        uncertain_picks=0 if nominal.selection is None else count_uncertain_picks(nominal.selection),
-    )
+def checked_risk(risk: Number, name: str, problem: Problem) -> Fraction:
+    most = non_negative(risk, name)
+    if most > 1:
+        raise InputError(f"{name}: {quoted(risk)} is not a chance from 0 to 1; for 5% write 0.05 or 5%")
+    if not has_deviations(problem):
+        raise InputError(f"{name}: the model has no deviations, so no plan has a known risk")
+    return most
 
 
-def _point(result: Result, nominal: Result) -> Point:
-    problem = result.problem
-    if result.selection is None or result.value is None or nominal.selection is None or nominal.value is None:
-        return Point(gamma=problem.gamma, status=result.status, result=result)
+def _axis_and_grid(problem: Problem, given: Mapping[str, Grid], constraint: str | None) -> tuple[Axis, list[Fraction]]:
+    """The grid is empty where it is left to the problem."""
+    if len(given) > 1:
+        raise InputError(f"a sweep moves one figure, but both {' and '.join(list(given)[:2])} are given")
+    if given.keys() <= {"gammas"}:
+        return axes.gamma_axis(problem, constraint), read_gammas(given["gammas"]) if given else []
+    if ("limits" in given) != (constraint is not None):
+        raise InputError(f"{option('constraint')} names the constraint of limits or of gammas, and limits needs it")
+    if constraint is not None:
+        return axes.limit_axis(problem, constraint), read_settings(given["limits"], "limits")
+    if "capacities" in given:
+        return axes.capacity_axis(problem), read_settings(given["capacities"], "capacities")
+    return axes.ratio_axis(problem), read_settings(given["target_ratios"], "target_ratios", non_negative)
+
+
+def _doubts(problem: Problem, axis: Axis, grid: Sequence[Fraction]) -> tuple[str, ...]:
+    if axis.kind != "gamma" or has_deviations(problem) or set(grid) == {0}:
+        return ()
+    text = getattr(problem.origin, "unprotected", None) or _UNPROTECTED
+    warn(text)
+    return (text,)
+
+
+def _default_grid(axis: Axis, nominal: Result) -> list[Fraction]:
+    """From the most groups, and the most picks at Γ = 0, that can deviate in any sum whose Γ moves."""
+    problem, table = nominal.problem, nominal.problem.table
+    moved = axis.problem_at(Fraction(1))
+    groups, picks = 0, 0
+    for before, summed in zip((problem.objective, *problem.constraints), (moved.objective, *moved.constraints), strict=True):
+        if summed.deviations is not None and summed.gamma != before.gamma:
+            rows = summed.listed_rows[summed.deviations.doubles > 0]
+            groups = max(groups, len(np.unique(table.groups_of(rows))))
+            picks = max(picks, 0 if nominal.selection is None else int(np.isin(rows, nominal.selection.rows).sum()))
+    return default_gammas(uncertain_groups=groups, uncertain_picks=picks)
+
+
+def _unreached(axis: Axis, setting: Fraction, problem: Problem) -> Point:
+    return Point(setting=setting, gamma=_gamma(axis, setting, problem), status="unknown")
+
+
+def _gamma(axis: Axis, setting: Fraction, problem: Problem) -> Fraction:
+    return setting if axis.kind == "gamma" else problem.gamma
+
+
+def _point(axis: Axis, setting: Fraction, result: Result, nominal: Result, draws: Draws) -> Point:
+    problem, gamma = result.problem, _gamma(axis, setting, result.problem)
+    if result.selection is None or result.value is None or result._outcome is None:
+        return Point(setting=setting, gamma=gamma, status=result.status, result=result)
+    loss = changed = None
+    if nominal.selection is not None and nominal.value is not None:
+        loss = result.value - nominal.value if problem.minimize else nominal.value - result.value
+        changed = int(np.count_nonzero(result.selection.positions != nominal.selection.positions))
+    risk = Risk(result._outcome, result.selection, draws)
     return Point(
-        gamma=problem.gamma,
+        setting=setting,
+        gamma=gamma,
         status=result.status,
         value=result.value,
-        loss=result.value - nominal.value if problem.minimize else nominal.value - result.value,
-        changed=int(np.count_nonzero(result.selection.positions != nominal.selection.positions)),
-        risk=violation_bound(problem, result.selection),
+        loss=loss,
+        changed=changed,
+        risk=risk.bound,
         result=result,
+        _risk=risk,
     )

@@ -1,45 +1,84 @@
-"""The values of Γ in a sweep."""
+"""The settings of a sweep."""
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import partial
 
-from knapcert.model.numbers import Number, non_negative
+from knapcert.model.numbers import Number, exact, exact_gamma
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
 MAX_POINTS = 10_000
 _DEFAULT_STEPS = 20
+_MOST_PLAIN_STEPS = 100
+
+Grid = str | Iterable[Number]
+_Read = Callable[[object, str], Fraction]
+_DefaultRange = Callable[[Fraction, Fraction], Iterable[Fraction]]
 
 
-def read_gammas(gammas: str | Iterable[Number]) -> list[Fraction]:
+def read_gammas(gammas: Grid) -> list[Fraction]:
     """Read numbers, or text that lists numbers and ranges: `0,0.5,1:4,10:50:10`. A range includes its end."""
-    if isinstance(gammas, str):
-        numbers: Iterable[Fraction] = itertools.chain.from_iterable(map(_read_range, gammas.split(",")))
-    elif isinstance(gammas, Iterable):
-        numbers = (non_negative(gamma, "gamma") for gamma in gammas)
+    return _read_grid(gammas, "gamma", exact_gamma, partial(_steps, step=Fraction(1)))
+
+
+def read_settings(settings: Grid, name: str, read: _Read = exact) -> list[Fraction]:
+    """The same for a limit or a ratio. A range without a step gets one that suits its ends."""
+    return _read_grid(settings, name, read, _suitable_steps)
+
+
+def _read_grid(given: Grid, name: str, read: _Read, default_range: _DefaultRange) -> list[Fraction]:
+    numbers: Iterable[Fraction]
+    if isinstance(given, str):
+        ranges = (_read_range(text, name, read, default_range) for text in given.split(","))
+        numbers = itertools.chain.from_iterable(ranges)
+    elif isinstance(given, Iterable):
+        numbers = (read(number, name) for number in given)
     else:
-        raise InputError(f"gammas must be a list of numbers, or text such as '0:10', not {quoted(gammas)}")
+        raise InputError(f"{name} must be a list of numbers, or text such as '0:10', not {quoted(given)}")
     grid = list(itertools.islice(numbers, MAX_POINTS + 1))
     if not grid:
-        raise InputError("gamma: the list is empty")
+        raise InputError(f"{name}: the list is empty")
     if len(grid) > MAX_POINTS:
-        raise InputError(f"gamma: there are more than {MAX_POINTS:,} points, which is the limit")
+        raise InputError(f"{name}: there are more than {MAX_POINTS:,} points, which is the limit")
     return grid
 
 
-def _read_range(text: str) -> Iterable[Fraction]:
+def _read_range(text: str, name: str, read: _Read, default_range: _DefaultRange) -> Iterable[Fraction]:
+    if len(digits := text.partition(":")[0]) == 3 and digits.isdigit() and digits.startswith("0"):
+        raise InputError(f"{name}: a comma separates the points, so write thousands without one")
     try:
-        first, *rest = (non_negative(part, "gamma") for part in text.split(":", maxsplit=2))
+        first, *rest = (read(part, name) for part in text.split(":", maxsplit=2))
     except InputError as error:
         raise InputError(f"{error}. Give a list such as 0,1,2.5, or a range FIRST:LAST or FIRST:LAST:STEP") from None
     if not rest:
         return [first]
-    last, step = [*rest, Fraction(1)][:2]
-    if step == 0 or last < first:
-        raise InputError(f"gamma: the range {quoted(text)} must rise, by a step above 0")
+    if rest[0] < first or min(rest[1:], default=1) <= 0:
+        raise InputError(f"{name}: the range {quoted(text)} must rise, by a step above 0")
+    return default_range(first, *rest) if len(rest) == 1 else _steps(first, *rest)
+
+
+def _steps(first: Fraction, last: Fraction, step: Fraction) -> Iterable[Fraction]:
     return (first + index * step for index in range((last - first) // step + 1))
+
+
+def _suitable_steps(first: Fraction, last: Fraction) -> Iterable[Fraction]:
+    """Steps of the ends' last decimal place if they are few, and otherwise about twenty round ones and both ends."""
+    span = last - first
+    unit = next((Fraction(1, 10**places) for places in range(20) if _are_whole(first, last, 10**places)), None)
+    if not span or (unit is not None and 1 < span / unit <= _MOST_PLAIN_STEPS):
+        return _steps(first, last, unit or Fraction(1))
+    if span == unit == 1:
+        return [first, last]
+    power = Fraction(10) ** math.floor(math.log10(span.numerator) - math.log10(span.denominator) - 2)
+    step = next(digit * power for digit in (1, 2, 5, 10, 20, 50, 100) if digit * power * _DEFAULT_STEPS >= span)
+    return dict.fromkeys([first, *_steps(math.ceil(first / step) * step, last, step), last])
+
+
+def _are_whole(first: Fraction, last: Fraction, factor: int) -> bool:
+    return factor % first.denominator == 0 and factor % last.denominator == 0
 
 
 def default_gammas(*, uncertain_groups: int, uncertain_picks: int) -> list[Fraction]:

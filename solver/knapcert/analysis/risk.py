@@ -1,47 +1,232 @@
-"""The chance that a robust plan fails: Bertsimas and Sim, "The Price of Robustness", Operations Research 52(1)."""
+"""The chance that a plan fails: a bound that holds for every distribution allowed, and a simulation of one of them."""
 
+import decimal
 import math
-import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from knapcert.analysis.tails import Tail, best_tail, rounded_up
+from knapcert.analysis.wholes import as_wholes
+from knapcert.model.numbers import short_text
+from knapcert.model.outcome import Outcome
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
+from knapcert.model.sums import Sum
+from knapcert.support.errors import InputError
+from knapcert.support.options import option
+from knapcert.support.text import quoted
+
+DEFAULT_DRAWS = 10_000
+MOST_DRAWS = 10**8
+CONFIDENCE = 0.95
+
+_BYTES_AT_ONCE = 2**24
+_DRAWS_AT_ONCE = 2**16
+# For each byte, the signs of eight picks.
+_SIGNS = 2 * np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).astype(np.int64) - 1
 
 
-def count_uncertain_picks(selection: Selection) -> int:
-    return int(np.count_nonzero(selection.table.deviation.doubles[selection.rows]))
+@dataclass(frozen=True)
+class Draws:
+    """How to simulate. With a count of 0 there is no simulation."""
+
+    count: int = DEFAULT_DRAWS
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.count, int | np.integer) or not 0 <= self.count <= MOST_DRAWS:
+            raise InputError(f"{option('draws')}: {quoted(self.count)} is not a whole number from 0 to {MOST_DRAWS:,}")
+        if not isinstance(self.seed, int | np.integer) or self.seed < 0:
+            raise InputError(f"{option('seed')}: {quoted(self.seed)} is not a whole number, 0 or more")
 
 
-def violation_bound(problem: Problem, selection: Selection) -> float:
-    """A bound on the chance that a feasible `selection` breaks the capacity, or misses its worst-case value.
+@dataclass(frozen=True, kw_only=True)
+class Simulation:
+    """How often the plan failed, and the 95% interval of Clopper and Pearson for its chance in such draws."""
 
-    It assumes that the picks deviate independently, symmetrically about 0, and by no more than stated.
-    """
-    # The plan is fixed before anything deviates, so only its own uncertain picks count.
-    count = count_uncertain_picks(selection)
-    if problem.gamma >= count or (problem.uncertain == "weight" and _fits_every_deviation(problem, selection)):
-        return 0.0
-    return binomial_bound(count, problem.gamma)
-
-
-def binomial_bound(count: int, gamma: Fraction) -> float:
-    """B(n, Γ) for n = `count` >= Γ, to 12 digits. It is never 0, however small."""
-    # B = ((1 - μ) C(n, ⌊ν⌋) + the sum of C(n, l) over l > ⌊ν⌋) / 2^n, with ν = (Γ + n) / 2 and μ = ν - ⌊ν⌋
-    first, share = divmod((gamma + count) / 2, 1)
-    middle = count // 2
-    # Measured against the middle one, which is the largest, no binomial coefficient overflows.
-    ranks = np.arange(middle, count)
-    with np.errstate(under="ignore"):
-        coefficients = [1.0, *np.cumprod((count - ranks) / (ranks + 1)).tolist()]
-    total = 2 * math.fsum(coefficients[1:]) + (count % 2 == 0)
-    partial, *rest = coefficients[first - middle :]
-    bound = (float(1 - share) * partial + math.fsum(rest)) / total
-    return max(float(f"{bound:.12g}"), sys.float_info.min)
+    rate: float
+    low: float
+    high: float
+    failures: int
+    draws: int
+    seed: int
 
 
-def _fits_every_deviation(problem: Problem, selection: Selection) -> bool:
-    table, rows = problem.table, selection.rows
-    room = problem.capacity - table.weight.take(rows).total()
-    return table.deviation.take(rows).total() <= (-room if problem.at_least else room)
+class _Exposure(NamedTuple):
+    """One sum that can fail: if it moves up by more than `above`, or down by more than `below`."""
+
+    name: str
+    # In falling order, and in the unit of the rooms.
+    deviations: Sequence[int]
+    above: Fraction | None
+    below: Fraction | None
+
+
+@dataclass(frozen=True, eq=False)
+class Risk:
+    """A plan fails if it breaks a constraint or, where the value deviates, does worse than its worst-case value."""
+
+    outcome: Outcome = field(repr=False)
+    selection: Selection = field(repr=False)
+    draws: Draws = Draws()
+
+    @cached_property
+    def tails(self) -> list[tuple[str, Tail]]:
+        """A bound for each limit that can fail."""
+        rooms = [(each, room) for each in self._exposures for room in (each.above, each.below) if room is not None]
+        return [(exposure.name, best_tail(exposure.deviations, room)) for exposure, room in rooms]
+
+    @cached_property
+    def bound(self) -> float | None:
+        """The sum of those, which holds however the sums depend on each other. None if nothing is said to deviate."""
+        if not has_deviations(self.outcome.problem):
+            return None
+        total = sum(Fraction(tail.bound) for _, tail in self.tails)
+        return min(rounded_up(Fraction(total)), 1.0) if total else 0.0
+
+    @property
+    def method(self) -> str | None:
+        methods = dict.fromkeys(tail.method for _, tail in self.tails if tail.bound or not self.bound)
+        return None if self.bound is None else "; ".join(methods) or "every deviation is covered"
+
+    @cached_property
+    def simulation(self) -> Simulation | None:
+        """Each pick moves by its whole deviation, up or down by the toss of a coin, and anew for each sum."""
+        count, seed = int(self.draws.count), int(self.draws.seed)
+        if self.bound is None or not count:
+            return None
+        generator = np.random.default_rng(seed)
+        widest = max((len(exposure.deviations) for exposure in self._exposures), default=0) // 8 + 1
+        batch = min(_BYTES_AT_ONCE // widest + 1, _DRAWS_AT_ONCE)
+        failures = 0
+        for first in range(0, count, batch) if self.bound else ():
+            has_failed = np.zeros(min(batch, count - first), dtype=bool)
+            for exposure in self._exposures:
+                has_failed |= _failures(exposure, len(has_failed), generator)
+            failures += int(has_failed.sum())
+        low, high = _interval(failures, count)
+        return Simulation(rate=failures / count, low=low, high=high, failures=failures, draws=count, seed=seed)
+
+    @cached_property
+    def _exposures(self) -> list[_Exposure]:
+        return list(_exposures(self.outcome, self.selection))
+
+
+def has_deviations(problem: Problem) -> bool:
+    """Whether the model says anything of deviations. A column of zeros does; a missing column does not."""
+    columns = (summed.deviations for summed in (problem.objective, *problem.constraints))
+    if any(column is not None and column.doubles.any() for column in columns):
+        return True
+    return problem.origin is not None and any(part.endswith("deviation") for part in problem.origin.columns)
+
+
+def risk_fields(risk: Risk | None) -> dict[str, Any]:
+    """The keys that stand beside a plan in JSON and in a table."""
+    simulation = risk and risk.simulation
+    return {
+        "risk": risk and risk.bound,
+        "risk_method": risk and risk.method,
+        "simulated_risk": simulation and simulation.rate,
+        "simulated_low": simulation and simulation.low,
+        "simulated_high": simulation and simulation.high,
+    }
+
+
+def risk_notes(problem: Problem, draws: Draws) -> dict[str, Any]:
+    """The keys that say what those figures assume."""
+    simulation = {"draws": int(draws.count), "seed": int(draws.seed), "confidence": CONFIDENCE}
+    simulation["assumptions"] = simulation_assumptions(problem, draws)  # type: ignore[assignment]
+    is_simulated = draws.count and has_deviations(problem)
+    return {"risk_assumptions": bound_assumptions(problem), "simulation": simulation if is_simulated else None}
+
+
+def bound_assumptions(problem: Problem) -> str:
+    if not has_deviations(problem):
+        return "The model has no deviations, so the plan is not protected and its risk is unknown."
+    breach = "breaks a constraint" if len(problem.constraints) > 1 else "breaks its constraint"
+    events = [breach] if any(limit.deviations is not None for limit in problem.constraints) else []
+    events += ["does worse than its value"] if problem.uncertain == "value" else []
+    return (
+        f"Risk is a bound on the chance that the plan {' or '.join(events)}. It assumes that the picks deviate "
+        "independently of each other, symmetrically about 0, and never by more than their stated deviations."
+    )
+
+
+def simulation_assumptions(problem: Problem, draws: Draws) -> str:
+    uncertain = sum(summed.deviations is not None for summed in (problem.objective, *problem.constraints))
+    return (
+        f"In each of {draws.count:,} simulated draws (seed {draws.seed}), every pick moves by its whole deviation, up "
+        f"or down by the toss of a coin{', anew for each sum' if uncertain > 1 else ''}. The interval has "
+        f"{CONFIDENCE:.0%} confidence, and holds only for such draws."
+    )
+
+
+def percent_text(chance: float, rounding: str = decimal.ROUND_CEILING) -> str:
+    """Rounded upwards by default, so that a bound stays one."""
+    return f"{short_text(Fraction(decimal.Context(prec=3, rounding=rounding).plus(100 * Decimal(repr(chance)))))}%"
+
+
+def simulation_text(simulation: Simulation) -> str:
+    rate = percent_text(simulation.rate, decimal.ROUND_HALF_EVEN)
+    return f"{rate} ({percent_text(simulation.low, decimal.ROUND_FLOOR)} to {percent_text(simulation.high)})"
+
+
+def _exposures(outcome: Outcome, selection: Selection) -> Iterator[_Exposure]:
+    objective = outcome.problem.objective
+    rooms: list[tuple[str, Sum, Fraction | None, Fraction | None]] = [("value", objective, outcome.value.protection, None)]
+    for use in outcome.uses:
+        limit, nominal = use.limit, use.total.nominal
+        above = None if limit.at_most is None else limit.at_most - nominal
+        rooms.append((limit.name, limit, above, None if limit.at_least is None else nominal - limit.at_least))
+    for name, summed, *sides in rooms:
+        scale, deviations = picked_deviations(summed, selection)
+        above, below = (None if room is None else room * scale for room in sides)
+        if deviations or min(above or 0, below or 0) < 0:
+            yield _Exposure(name, deviations, above, below)
+
+
+def picked_deviations(summed: Sum, selection: Selection) -> tuple[int, list[int]]:
+    """A scale, and the picks' deviations above 0 times it, in falling order."""
+    if summed.deviations is None:
+        return 1, []
+    scale, (deviations,) = as_wholes(summed.deviations.take(summed.places_of(selection.rows)))
+    return scale, sorted(filter(None, deviations.tolist()), reverse=True)
+
+
+def _failures(exposure: _Exposure, count: int, generator: np.random.Generator) -> NDArray[np.bool_]:
+    deviations = [*exposure.deviations, *[0] * (-len(exposure.deviations) % 8)]
+    # Sums are made in 64 bits. Where that drops digits, a draw within the error of a limit is summed again in full.
+    shift = max(sum(deviations).bit_length() - 62, 0)
+    error = len(deviations) + 1 if shift else 0
+    blocks = np.array([deviation >> shift for deviation in deviations], dtype=np.int64).reshape(-1, 8)
+    tosses = generator.integers(0, 256, (len(blocks), count), dtype=np.uint8)
+    moves = np.zeros(count, dtype=np.int64)
+    for block, tossed in zip(blocks, tosses, strict=True):
+        moves += (_SIGNS @ block)[tossed]
+    has_failed = np.zeros(count, dtype=bool)
+    for sign, room in ((1, exposure.above), (-1, exposure.below)):
+        if room is None:
+            continue
+        limit = min(max(math.floor(room) >> shift, -(2**62) - 1), 2**62)
+        exceeds = sign * moves > limit + error
+        for draw in np.flatnonzero(~exceeds & (sign * moves > limit - error)).tolist():
+            signs = _SIGNS[tosses[:, draw]].ravel().tolist()
+            exceeds[draw] = sign * sum(map(int.__mul__, signs, deviations)) > room
+        has_failed |= exceeds
+    return has_failed
+
+
+def _interval(failures: int, count: int) -> tuple[float, float]:
+    from scipy.special import betaincinv
+
+    tail = (1 - CONFIDENCE) / 2
+    low = betaincinv(failures, count - failures + 1, tail) if failures else 0.0
+    high = betaincinv(failures + 1, count - failures, 1 - tail) if failures < count else 1.0
+    return float(f"{low:.6g}"), float(f"{high:.6g}")

@@ -1,117 +1,78 @@
-"""The points of a sweep, for a person, as JSON and as files."""
+"""The points of a sweep on the terminal, and the names of their files."""
 
 import hashlib
 import textwrap
-from collections.abc import Sequence
-from decimal import ROUND_CEILING, Context, Decimal
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
-from knapcert.analysis.frontier import Frontier, Point
-from knapcert.cli.paths import check_outputs
+from knapcert.analysis.frontier import Frontier
+from knapcert.analysis.frontier_views import ALIGNMENTS, point_fields, points_table
+from knapcert.analysis.priced import priced, worth_heading
+from knapcert.analysis.risk import percent_text
+from knapcert.cli.console import Line, show, show_json, show_warnings
 from knapcert.cli.progress import Activity
-from knapcert.files.certificates.checking import verify_own
-from knapcert.files.tables.writing import write_rows
-from knapcert.model.figures import bounds_text
+from knapcert.cli.proofs import Certify, Proofs, certifiers
 from knapcert.model.numbers import exact_text, short_text
 from knapcert.results.answers import Progress, Result
+from knapcert.results.summaries import label_text
+from knapcert.results.views import Sheet, headline_text, table_lines
 
-_LONGEST_GAMMA = 40
-_HEADINGS = ("gamma", "status", "value", "loss", "loss %", "changed", "risk", "")
-_ALIGNMENTS = "><>>>>><"
+_LONGEST_SETTING = 40
+_TEXT_WIDTH = 100
 
 
-def show_progress(activity: Activity, gamma: Fraction, progress: Progress) -> None:
+def show_progress(activity: Activity, setting: Fraction, progress: Progress) -> None:
     if progress.phase == "compiling":
         activity.on_progress(progress)
     else:
-        activity.update(f"Solving for gamma {short_text(gamma)}; Ctrl-C keeps the points so far")
+        activity.update(f"Solving for {short_text(setting)}; Ctrl-C keeps the points so far")
 
 
-def document(frontier: Frontier) -> dict[str, Any]:
-    return {
-        "points": [_fields(point) for point in frontier.points],
-        "nominal_value": frontier.nominal.value,
-        "risk_assumptions": _assumptions(frontier),
-    }
+def show_frontier(frontier: Frontier, proofs: Proofs, *, most: Fraction | None, as_json: bool) -> None:
+    """`most` is the risk within which a point is to be chosen."""
+    if as_json:
+        choice = {} if most is None else {"max_risk": most, "chosen": _chosen_fields(frontier, most)}
+        show_json({**frontier.to_dict(), **choice, "verified": proofs.verified})
+        return
+    show_warnings()
+    notes = [*(() if most is None else [_chosen_line(frontier, most)]), *frontier._summary(), *proofs.lines]
+    show(*table_lines(*points_table(frontier), ALIGNMENTS), "")
+    for heading, text in notes:
+        show(*textwrap.wrap(text, _TEXT_WIDTH, initial_indent=heading.ljust(13), subsequent_indent=" " * 13))
 
 
-def write_points(frontier: Frontier, path: str) -> None:
-    rows = [_fields(point) for point in frontier.points]
-    write_rows(path, list(rows[0]), [list(row.values()) for row in rows])
+def certifiers_of(frontier: Frontier) -> dict[str, Certify]:
+    stem = frontier._axis.kind.replace("_", "-")
+    return certifiers({f"{stem}-{_in_a_name(point.setting)}": point.result for point in frontier.points})
 
 
-def summary(frontier: Frontier) -> list[str]:
-    """A table, and what its columns mean."""
-    rows = [_HEADINGS, *(_cells(point, frontier.nominal.value) for point in frontier.points)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    table = ["  ".join(map("{:{}{}}".format, row, _ALIGNMENTS, widths)).rstrip() for row in rows]
-    if frontier.nominal.value is None:
-        return [*table, "", "No selection is feasible, even when nothing deviates."]
-    notes = [f"Loss and changed picks are against gamma 0, where the value is {short_text(frontier.nominal.value)}."]
-    return [*table, "", *notes, *textwrap.wrap(_assumptions(frontier), 100)]
+def picks_of(result: Result) -> Sheet:
+    """As `solve` or `price` would write them."""
+    if priced(result.problem) is None:
+        return result._sheet()
+    from knapcert.pricing.plans import as_plan
+
+    return as_plan(result)._sheet()
 
 
-def first_fault(frontier: Frontier, activity: Activity) -> str | None:
-    """Why the first certificate that fails its check does so."""
-    for gamma, result in _results(frontier).items():
-        activity.update(f"Checking the certificate for gamma {short_text(gamma)}")
-        if not (verdict := verify_own(result.certificate().to_bytes())).verified:
-            return f"at gamma {short_text(gamma)}: {verdict.message}"
-    return None
+def _in_a_name(setting: Fraction) -> str:
+    text = exact_text(setting).replace("/", "_")
+    if len(text) > _LONGEST_SETTING:
+        return f"{short_text(setting)}-{hashlib.sha256(text.encode()).hexdigest()[:16]}"
+    return text
 
 
-def write_certificates(frontier: Frontier, folder: Path, *, inputs: Sequence[str | None]) -> None:
-    for gamma, result in _results(frontier).items():
-        name = exact_text(gamma).replace("/", "_")
-        if len(name) > _LONGEST_GAMMA:
-            name = f"{short_text(gamma)}-{hashlib.sha256(name.encode()).hexdigest()[:16]}"
-        path = folder / f"gamma-{name}.json"
-        check_outputs({"--certificates": path}, inputs=inputs)
-        result.certificate().write(path)
+def _chosen_fields(frontier: Frontier, most: Fraction) -> dict[str, Any] | None:
+    point = frontier.best_within(most)
+    if point is None or point.result is None:
+        return None
+    return point_fields(frontier, point) | {"selection": point.result._document()["selection"]}
 
 
-def _results(frontier: Frontier) -> dict[Fraction, Result]:
-    return {point.gamma: point.result for point in frontier.points if point.result is not None}
-
-
-def _fields(point: Point) -> dict[str, Any]:
-    result = point.result
-    return {
-        "gamma": point.gamma,
-        "status": point.status,
-        "value": point.value,
-        "lower": result and result.lower,
-        "upper": result and result.upper,
-        "loss": point.loss,
-        "changed": point.changed,
-        "risk": point.risk,
-        "stopped": result and result.stopped,
-    }
-
-
-def _cells(point: Point, nominal: Fraction | None) -> tuple[str, ...]:
-    start = (short_text(point.gamma), point.status)
-    if point.value is None or point.loss is None or point.risk is None:
-        return (*start, *[""] * 6)
-    share = f"{short_text(100 * point.loss / abs(nominal), 3)}%" if nominal else ""
-    # Rounded upwards, so that it stays a bound.
-    risk = short_text(Fraction(Context(prec=3, rounding=ROUND_CEILING).plus(100 * Decimal(repr(point.risk)))))
-    figures = (short_text(point.value), short_text(point.loss, 7), share, f"{point.changed:,}", f"{risk}%")
-    return (*start, *figures, _remark(point.result))
-
-
-def _remark(result: Result | None) -> str:
-    if result is None or result.status == "optimal" or result.lower is None or result.upper is None:
-        return ""
-    reason = f"{result.stopped.replace('_', ' ')}: " if result.stopped else ""
-    return f"{reason}the optimum is {bounds_text(result.lower, result.upper)}{'' if result.proved else ', not proved'}"
-
-
-def _assumptions(frontier: Frontier) -> str:
-    event = "does worse than its value" if frontier.problem.uncertain == "value" else "breaks its constraint"
-    return (
-        f"Risk is Bertsimas and Sim's bound on the chance that the plan {event}. It assumes that the picks deviate "
-        "independently of each other, symmetrically about 0, and never by more than their stated deviations."
-    )
+def _chosen_line(frontier: Frontier, most: Fraction) -> Line:
+    point, within = frontier.best_within(most), f"a risk of at most {short_text(100 * most)}%"
+    if point is None or point.value is None or point.risk is None:
+        return ("Chosen", f"No point has {within}.")
+    where = f"{label_text(frontier._axis.title)} {short_text(point.setting)}"
+    figures = f"{worth_heading(frontier.problem).lower()} {headline_text(point.value)}, risk {percent_text(point.risk)}"
+    return ("Chosen", f"The best point with {within} is {where}: {figures}.")

@@ -6,16 +6,19 @@ from typing import Annotated
 
 import typer
 
-from knapcert.cli.console import ExitCode, note, show, show_json
+from knapcert.cli.console import ExitCode, announce_warnings, note
 from knapcert.cli.options.model import ModelOptions, TableArgument
 from knapcert.cli.options.output import JsonOption
 from knapcert.cli.options.prices import PriceOptions
+from knapcert.cli.options.proofs import ProofsOptions, output_option
 from knapcert.cli.options.reader import ReaderOptions
+from knapcert.cli.options.risk import RiskOptions
 from knapcert.cli.options.search import SearchOptions
-from knapcert.cli.paths import check_outputs
 from knapcert.cli.progress import Activity
+from knapcert.support.errors import InputError
 
-_output = partial(typer.Option, rich_help_panel="Output", show_default=False)
+_moved = partial(typer.Option, rich_help_panel="What to move", show_default=False)
+_risk = partial(typer.Option, rich_help_panel="Risk", show_default=False)
 _GAMMA_HELP = (
     "A list such as 0,1,2.5, a range such as 0:10 or 0:50:5, or both. By default, a grid that suits the table."
 )
@@ -24,59 +27,67 @@ _GAMMA_HELP = (
 def command(
     table: TableArgument,
     *,
-    gamma: Annotated[str | None, typer.Option(metavar="LIST", help=_GAMMA_HELP, rich_help_panel="Model")] = None,
+    gamma: Annotated[str | None, _moved(metavar="LIST", help=_GAMMA_HELP)] = None,
+    capacity: Annotated[str | None, _moved(metavar="LIST", help="The capacity, or a list or a range such as 55:65.")] = None,
+    target_ratio: Annotated[
+        str | None, _moved(metavar="LIST", help="For price menus: the target ratio, or a range such as 90%:99%.")
+    ] = None,
+    limit: Annotated[str | None, _moved(metavar="NAME=LIST", help="Move the limit of this constraint.")] = None,
+    gamma_of: Annotated[str | None, _moved(metavar="NAME=LIST", help="Move the gamma of this constraint.")] = None,
     model: ModelOptions,
     prices: PriceOptions,
     search: SearchOptions,
-    output: Annotated[
-        str | None, _output("--output", "-o", metavar="FILE", help="Write the points as CSV or xlsx.")
+    max_risk: Annotated[
+        str | None, _risk(metavar="CHANCE", help="Choose the best point whose risk is at most this, such as 5%.")
     ] = None,
-    plot: Annotated[str | None, _output(metavar="FILE", help="Draw value and risk against gamma: PNG or SVG.")] = None,
-    certificates: Annotated[str | None, _output(metavar="DIR", help="Write a certificate for each point.")] = None,
-    check: Annotated[bool, _output("--check", help="Verify each point's certificate with knapcheck.")] = False,
+    risk: RiskOptions,
+    output: Annotated[
+        str | None, output_option("--output", "-o", metavar="FILE", help="Write the points as CSV or xlsx.")
+    ] = None,
+    chosen: Annotated[
+        str | None, output_option(metavar="FILE", help="Write the picks of the point that --max-risk chooses.")
+    ] = None,
+    plot: Annotated[str | None, output_option(metavar="FILE", help="Draw the value and the risk: PNG or SVG.")] = None,
+    proof: ProofsOptions,
     as_json: JsonOption = False,
     reader: ReaderOptions,
 ) -> None:
-    """Show what safety costs: solve a table, a model or price menus for many values of gamma.
+    """Show what safety or a budget costs: solve for many values of gamma, of a limit, or of the target ratio.
 
-    The gap and the limits apply to each point.
+    The gap and the limits apply to each point. Exits 1 if no point is within --max-risk.
     """
-    from knapcert.analysis.frontier import sweep
-    from knapcert.analysis.grids import read_gammas
+    from knapcert.analysis.frontier import checked_risk, sweep
     from knapcert.cli import points
     from knapcert.cli.inputs import load_problem, search_arguments
-    from knapcert.files.tables.writing import check_table_path
+    from knapcert.cli.proofs import Proofs
+    from knapcert.cli.sweep_requests import sweep_request
+    from knapcert.files.tables.writing import write_rows
     from knapcert.reports.plot import plot_format, plot_frontier
-    from knapcert.results.answers import SOLVE_METHODS_WITH_CERTIFICATE, no_certificate
-    from knapcert.support.folders import make_folder
 
-    arguments = search_arguments(search)
-    gammas = None if gamma is None else read_gammas(gamma)
-    if (check or certificates is not None) and search.method not in SOLVE_METHODS_WITH_CERTIFICATE:
-        raise no_certificate(search.method)
+    model, prices = replace(model, gamma=gamma, capacity=capacity), replace(prices, target_ratio=target_ratio)
+    request = sweep_request(model, prices, limit=limit, gamma_of=gamma_of)
+    arguments = search_arguments(search) | request.arguments | vars(risk)
+    if chosen is not None and max_risk is None:
+        raise InputError("--chosen writes the picks of the point that --max-risk chooses, so it needs --max-risk")
     if plot is not None:
         plot_format(plot)
     with Activity("Reading") as activity:
-        problem = load_problem(table, replace(model, gamma="0"), reader, prices)
-        folder = None if certificates is None else make_folder(certificates)
-        check_outputs({"--output": output, "--plot": plot}, inputs=[table, model.deviations])
+        problem = load_problem(table, request.model, reader, request.prices)
+        most = None if max_risk is None else checked_risk(max_risk, "--max-risk", problem)
+        tables, inputs = {"--output": output, "--chosen": chosen}, [table, *model.files]
+        proofs = Proofs(proof, method=search.method, inputs=inputs, tables=tables, others={"--plot": plot})
+        announce_warnings()
+        frontier = sweep(problem, progress=partial(points.show_progress, activity), **arguments)
+    best = None if most is None else frontier.best_within(most)
+    with proofs.delivering(points.certifiers_of(frontier)):
         if output is not None:
-            check_table_path(output)
-        frontier = sweep(problem, gammas, progress=partial(points.show_progress, activity), **arguments)
-        if check and (fault := points.first_fault(frontier, activity)):
-            note(f"knapcert: the check failed, so no file was written: {fault}")
-            raise typer.Exit(ExitCode.CHECK_FAILED)
-        activity.update("Writing")
-        if folder is not None:
-            points.write_certificates(frontier, folder, inputs=[table, model.deviations, output, plot])
-        if output is not None:
-            points.write_points(frontier, output)
+            write_rows(output, *frontier._sheet())
+        if chosen is not None and best is not None and best.result is not None:
+            write_rows(chosen, *points.picks_of(best.result))
         if plot is not None:
-            plot_frontier(frontier, plot)
-    if as_json:
-        show_json(points.document(frontier) | {"verified": check or None})
-    else:
-        show(*points.summary(frontier), *(["Every certificate is verified by knapcheck."] if check else []))
+            plot_frontier(frontier, plot, max_risk=most)
+    points.show_frontier(frontier, proofs, most=most, as_json=as_json)
     if frontier.interrupted:
         note("knapcert: stopped by Ctrl-C; the points that were not reached are 'unknown'")
         raise typer.Exit(ExitCode.INTERRUPTED)
+    raise typer.Exit(ExitCode.NO_SOLUTION if most is not None and best is None else ExitCode.SUCCESS)

@@ -17,6 +17,8 @@ from knapcert.support.text import printable, quoted
 # A heading and its text. An empty heading continues the one above.
 Line = tuple[str, str]
 
+_MOST_EXACT_DIGITS = 12
+_ROUNDED_DIGITS = 8
 _SHOWN_ROWS = 10
 _LONGEST_CELL = 60
 _LEFT = "text-align:left;vertical-align:top;white-space:pre-wrap"
@@ -75,9 +77,37 @@ class Viewable:
             return ""
         count = len(shown) + sum(1 for _ in remaining)
         title = counted(count, "row") + (f", of which the first {len(shown)}" if count > len(shown) else "")
-        body = "".join(_row_html(row, "td") for row in shown)
-        table = f"<table><thead>{_row_html(header, 'th')}</thead><tbody>{body}</tbody></table>"
-        return f"<details><summary>to_frame(): {title}</summary>{table}</details>"
+        return f"<details><summary>to_frame(): {title}</summary>{table_html(header, shown)}</details>"
+
+
+def table_html(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    body = "".join(_row_html(row, "td") for row in rows)
+    return f"<table><thead>{_row_html(header, 'th')}</thead><tbody>{body}</tbody></table>"
+
+
+def table_lines(header: Sequence[str], rows: Iterable[Sequence[str]], alignments: str) -> list[str]:
+    """A table of text, with a `<` or a `>` for each column."""
+    cells = [header, *rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ["  ".join(map("{:{}{}}".format, row, alignments, widths)).rstrip() for row in cells]
+
+
+def short_repr(answer: object, *names: str) -> str:
+    """`Name(key=..., ...)` with those of its attributes that are not None. Long numbers are rounded, after a `~`."""
+    shown = {name: item for name in names if (item := getattr(answer, name, None)) is not None}
+    return f"{type(answer).__name__}({', '.join(f'{name}={_brief(item)}' for name, item in shown.items())})"
+
+
+def _brief(item: object) -> str:
+    if not isinstance(item, Fraction):
+        return repr(item)
+    return headline_text(item, mark="~")
+
+
+def headline_text(number: Fraction, *, mark: str = "about ") -> str:
+    """`number` itself if it is short, and otherwise rounded, after `mark`."""
+    text = short_text(number, _MOST_EXACT_DIGITS)
+    return text if Fraction(text) == number else mark + short_text(number, _ROUNDED_DIGITS)
 
 
 def plain(item: Any) -> Any:

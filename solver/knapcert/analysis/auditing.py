@@ -1,0 +1,196 @@
+"""`audit`: what anyone's plan is worth, whether it holds, and how far it is from the optimum."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from knapcert.analysis.audit_views import audit_document, audit_summary
+from knapcert.analysis.changes import Change, best_single_changes, changes_sheet, differences
+from knapcert.analysis.risk import DEFAULT_DRAWS, Draws, Risk, Simulation
+from knapcert.files.plans.reading import StatedPlan, read_plan
+from knapcert.model.certificate import Certificate
+
+from knapcert.model.numbers import Number
+from knapcert.model.outcome import Outcome, evaluate
+from knapcert.model.problem import Problem
+from knapcert.model.selection import Selection
+from knapcert.results.answers import DEFAULT_MEMORY_LIMIT, Progress, Result, SolveMethod
+from knapcert.results.constraints import ConstraintUse, constraint_uses
+from knapcert.results.views import Line, Sheet, Viewable, short_repr
+from knapcert.support.errors import InputError, NoCertificateError
+
+_SINGLE_CHANGES = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Violation:
+    """A constraint whose total in the worst case passes its `limit` by `excess`, or a group that lacks its pick."""
+
+    name: str
+    excess: Fraction
+    limit: Fraction
+    worst: Fraction
+    nominal: Fraction
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Audit(Viewable):
+    """The outcome of `audit`: `value` is the plan's own worst-case value, and `lower <= optimum <= upper`."""
+
+    problem: Problem
+    violations: tuple[Violation, ...]
+    # The search for the optimum.
+    best: Result
+    _stated: StatedPlan
+    _outcome: Outcome
+    _draws: Draws = field(default_factory=Draws)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the plan meets every constraint in its worst case, exactly."""
+        return not self.violations
+
+    @property
+    def selection(self) -> Selection:
+        return self._stated.selection
+
+    @property
+    def value(self) -> Fraction:
+        return self._outcome.worst_value
+
+    @property
+    def nominal_value(self) -> Fraction:
+        return self._outcome.nominal_value
+
+    @property
+    def lower(self) -> Fraction | None:
+        return self.best.lower
+
+    @property
+    def upper(self) -> Fraction | None:
+        return self.best.upper
+
+    @property
+    def loss(self) -> Fraction | None:
+        """How much worse the plan is than the best that was found. An infeasible plan can seem better."""
+        if self.best.value is None:
+            return None
+        return self.value - self.best.value if self.problem.minimize else self.best.value - self.value
+
+    @cached_property
+    def constraints(self) -> tuple[ConstraintUse, ...]:
+        """Each constraint with its limits and the plan's totals."""
+        return tuple(constraint_uses(self.problem, self.selection, self._outcome))
+
+    @cached_property
+    def best_changes(self) -> tuple[Change, ...]:
+        """The changes of one pick that gain most and keep the plan feasible, or that make it so at least cost."""
+        if len(_unpicked(self.problem, self.selection)):
+            return ()
+        return best_single_changes(self._outcome, self.selection, _SINGLE_CHANGES)
+
+    @cached_property
+    def changes(self) -> tuple[Change, ...]:
+        """The changes that together give the best plan, by falling gain in nominal value."""
+        if self.best.selection is None or (self.feasible and not self.loss):
+            return ()
+        return differences(self.problem, self.selection, self.best.selection)
+
+    @property
+    def risk(self) -> float | None:
+        """A bound on the chance that the plan fails. None if the model has no deviations."""
+        return self._risk.bound
+
+    @property
+    def simulation(self) -> Simulation | None:
+        """How often the plan failed in seeded draws."""
+        return self._risk.simulation
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys([*self.best.warnings, *self._stated.origin.warnings]))
+
+    def certificate(self) -> Certificate:
+        """The proof that this very plan is feasible and worth `value`, and that no plan beats the optimum's bound."""
+        if not self.feasible:
+            raise NoCertificateError("the plan is infeasible, so no certificate can have it as its witness")
+        proved = self.best.certificate()
+        proof = {**proved.proof, "witness": {"selection": np.ascontiguousarray(self.selection.positions)}}
+        if self.problem.minimize:
+            return replace(proved, upper=self.value, proof=proof)
+        return replace(proved, lower=self.value, proof=proof)
+
+    @cached_property
+    def _risk(self) -> Risk:
+        return Risk(self._outcome, self.selection, self._draws)
+
+    def _document(self) -> Mapping[str, Any]:
+        return audit_document(self)
+
+    def _summary(self) -> Sequence[Line]:
+        return audit_summary(self)
+
+    def _sheet(self) -> Sheet:
+        return changes_sheet(self.changes)
+
+    def __repr__(self) -> str:
+        return short_repr(self, "feasible", "value", "lower", "upper")
+
+
+def audit(
+    problem: Problem,
+    plan: Any,
+    *,
+    gap: Number = 0,
+    time_limit: Number | None = None,
+    memory_limit: int = DEFAULT_MEMORY_LIMIT,
+    method: SolveMethod = "sweep",
+    progress: Callable[[Progress], object] | None = None,
+    draws: int = DEFAULT_DRAWS,
+    seed: int = 0,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+) -> Audit:
+    """Evaluate `plan` exactly, and compare it with the optimum.
+
+    `plan` is `{group: option}`, a `Result`, a frame or a file of picks, or the solution file of HiGHS, SCIP, CBC or
+    Gurobi. `columns` names its columns for "group", "option" and "picked" where they are in doubt; `sheet` and
+    `encoding` are the plan's too. `draws` and `seed` steer the simulation. The other options are those of `solve`.
+    """
+    from knapcert.search.solving import solve
+
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem must be a knapcert.Problem, not a {type(problem).__name__}")
+    simulated = Draws(draws, seed)
+    stated = read_plan(problem, plan, columns=columns, sheet=sheet, encoding=encoding)
+    outcome = evaluate(problem, stated.selection)
+    violations = _violations(outcome, stated.selection)
+    start = None if violations else stated.selection
+    best = solve(
+        problem, gap=gap, time_limit=time_limit, memory_limit=memory_limit, method=method, start=start, progress=progress
+    )
+    return Audit(problem=problem, violations=violations, best=best, _stated=stated, _outcome=outcome, _draws=simulated)
+
+
+def _violations(outcome: Outcome, selection: Selection) -> tuple[Violation, ...]:
+    one, none = Fraction(1), Fraction(0)
+    groups = (selection.table.groups[group] for group in _unpicked(outcome.problem, selection))
+    found = [Violation(name=f"a pick from {group}", excess=one, limit=one, worst=none, nominal=none) for group in groups]
+    for use in outcome.uses:
+        limit, total = use.limit, use.total
+        for bound, worst, sign in ((limit.at_most, total.highest, 1), (limit.at_least, total.lowest, -1)):
+            if bound is not None and (excess := sign * (worst - bound)) > 0:
+                found.append(Violation(name=limit.name, excess=excess, limit=bound, worst=worst, nominal=total.nominal))
+    return tuple(found)
+
+
+def _unpicked(problem: Problem, selection: Selection) -> list[int]:
+    """The groups that need a pick and have none."""
+    return [] if problem.at_most_one else np.flatnonzero(selection.positions == problem.table.sizes).tolist()

@@ -1,0 +1,66 @@
+"""What the analyses need to know of a problem that was made from price menus."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from knapcert.model.origin import Origin
+from knapcert.model.problem import Problem
+from knapcert.model.selection import Selection
+from knapcert.results.constraints import ConstraintUse
+from knapcert.results.summaries import constraint_lines
+from knapcert.results.views import Line
+
+TARGET_RATIO = "target ratio"
+
+
+@dataclass(frozen=True, kw_only=True)
+class PricedOrigin(Origin):
+    """The origin of such a problem. The package `pricing` gives the methods."""
+
+    # The constraints that keep a ratio, by name, each with the least ratio allowed.
+    targets: Mapping[str, Fraction]
+
+    def with_target(self, problem: Problem, name: str, target: Fraction) -> Problem:
+        """`problem` with another target for one of those ratios."""
+        raise NotImplementedError
+
+    def with_gamma(self, problem: Problem, gamma: Fraction) -> Problem:
+        """`problem` with `gamma` in every sum that the demands move."""
+        raise NotImplementedError
+
+    def worst_ratio(self, problem: Problem, name: str, selection: Selection) -> Fraction | None:
+        """The plan's least ratio. None if nothing sells."""
+        raise NotImplementedError
+
+    def own_ratios(self, name: str) -> list[Fraction]:
+        """The ratio of each price whose demand can fall to 0, rising."""
+        raise NotImplementedError
+
+    def ratio_lines(self, problem: Problem, selection: Selection) -> list[Line]:
+        """How the plan stands to each target, for a summary."""
+        raise NotImplementedError
+
+
+def priced(problem: Problem) -> PricedOrigin | None:
+    return problem.origin if isinstance(problem.origin, PricedOrigin) else None
+
+
+def targets_of(problem: Problem) -> Mapping[str, Fraction]:
+    origin = priced(problem)
+    return {} if origin is None else origin.targets
+
+
+def worth_heading(problem: Problem) -> str:
+    return "Value" if priced(problem) is None else "Revenue"
+
+
+def use_lines(problem: Problem, selection: Selection, uses: Sequence[ConstraintUse]) -> list[Line]:
+    """A plan's use of each constraint. One that keeps a ratio is shown as that ratio."""
+    origin = priced(problem)
+    if origin is None:
+        return constraint_lines(uses)
+    others = [use for use in uses if use.name not in origin.targets]
+    return [*origin.ratio_lines(problem, selection), *(constraint_lines(others) if others else ())]

@@ -1,0 +1,15 @@
+"""The options of a command whose answer rests on several certificates."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated
+
+import typer
+
+output_option = partial(typer.Option, rich_help_panel="Output", show_default=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProofsOptions:
+    certificates: Annotated[str | None, output_option(metavar="DIR", help="Write each certificate into DIR.")] = None
+    check: Annotated[bool, output_option("--check", help="Verify each certificate with knapcheck.")] = False
