@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from knapcert.analysis.auditing import Audit, Violation
 
 
-
 def audit_document(audit: Audit) -> dict[str, Any]:
     best = audit.best
     return {

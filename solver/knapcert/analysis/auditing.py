@@ -174,7 +174,13 @@ def audit(
     violations = _violations(outcome, stated.selection)
     start = None if violations else stated.selection
     best = solve(
-        problem, gap=gap, time_limit=time_limit, memory_limit=memory_limit, method=method, start=start, progress=progress
+        problem,
+        gap=gap,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        method=method,
+        start=start,
+        progress=progress,
     )
     return Audit(problem=problem, violations=violations, best=best, _stated=stated, _outcome=outcome, _draws=simulated)
 
@@ -182,7 +188,9 @@ def audit(
 def _violations(outcome: Outcome, selection: Selection) -> tuple[Violation, ...]:
     one, none = Fraction(1), Fraction(0)
     groups = (selection.table.groups[group] for group in _unpicked(outcome.problem, selection))
-    found = [Violation(name=f"a pick from {group}", excess=one, limit=one, worst=none, nominal=none) for group in groups]
+    found = [
+        Violation(name=f"a pick from {group}", excess=one, limit=one, worst=none, nominal=none) for group in groups
+    ]
     for use in outcome.uses:
         limit, total = use.limit, use.total
         for bound, worst, sign in ((limit.at_most, total.highest, 1), (limit.at_least, total.lowest, -1)):

@@ -182,7 +182,9 @@ def _largest_after(picked: list[int], count: int, old: Wholes, new: Wholes) -> t
     sums = [0, *accumulate(sorted(picked, reverse=True))]
 
     def without_old(size: int) -> Wholes:
-        kept: Wholes = np.minimum(np.full(len(old), sums[min(size, len(picked))], dtype=object), sums[min(size + 1, len(picked))] - old)
+        kept: Wholes = np.minimum(
+            np.full(len(old), sums[min(size, len(picked))], dtype=object), sums[min(size + 1, len(picked))] - old
+        )
         return kept
 
     def with_new(size: int) -> Wholes:

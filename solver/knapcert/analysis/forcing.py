@@ -86,7 +86,9 @@ class WhatIf(Viewable):
         return f"{short_repr(self, 'cost')[:-1]}, {counted(len(self.changes), 'change')})"
 
 
-def what_if(problem: Problem, *, force: PickList | None = None, forbid: PickList | None = None, **search: Any) -> WhatIf:
+def what_if(
+    problem: Problem, *, force: PickList | None = None, forbid: PickList | None = None, **search: Any
+) -> WhatIf:
     """Solve `problem` as it is, and again with the picks of `force` and without those of `forbid`.
 
     Each takes `{group: option}`, "GROUP=OPTION", an item, or a list of those. The other options are those of `solve`.

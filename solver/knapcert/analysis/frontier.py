@@ -194,7 +194,7 @@ def _axis_and_grid(problem: Problem, given: Mapping[str, Grid], constraint: str 
 def _doubts(problem: Problem, axis: Axis, grid: Sequence[Fraction]) -> tuple[str, ...]:
     if axis.kind != "gamma" or has_deviations(problem) or set(grid) == {0}:
         return ()
-    text = getattr(problem.origin, "unprotected", None) or _UNPROTECTED
+    text = (None if problem.origin is None else problem.origin.unprotected) or _UNPROTECTED
     warn(text)
     return (text,)
 
@@ -204,7 +204,9 @@ def _default_grid(axis: Axis, nominal: Result) -> list[Fraction]:
     problem, table = nominal.problem, nominal.problem.table
     moved = axis.problem_at(Fraction(1))
     groups, picks = 0, 0
-    for before, summed in zip((problem.objective, *problem.constraints), (moved.objective, *moved.constraints), strict=True):
+    for before, summed in zip(
+        (problem.objective, *problem.constraints), (moved.objective, *moved.constraints), strict=True
+    ):
         if summed.deviations is not None and summed.gamma != before.gamma:
             rows = summed.listed_rows[summed.deviations.doubles > 0]
             groups = max(groups, len(np.unique(table.groups_of(rows))))

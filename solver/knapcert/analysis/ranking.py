@@ -69,7 +69,13 @@ class Ranking(Viewable):
             for plan, document in ((plan, plan._document()) for plan in self.plans)
         ]
         is_complete = self.rest is not None and self.rest.status == "infeasible"
-        return {"plans": plans, "differ": self.differ, "no_more": is_complete, "verified": None, "warnings": self.warnings}
+        return {
+            "plans": plans,
+            "differ": self.differ,
+            "no_more": is_complete,
+            "verified": None,
+            "warnings": self.warnings,
+        }
 
     def _summary(self) -> Sequence[Line]:
         lines, table = list(model_lines(self.problem)), self.problem.table
@@ -85,7 +91,9 @@ class Ranking(Viewable):
                 lines += listed((pick_name(table, row) for row in plan.selection.rows), len(plan.selection.rows))
             lines += change_lines(changes, table)
         if self.rest is not None and self.plans and self.rest.status == "infeasible":
-            lines.append(("No more", f"no other plan differs from each of these in {counted(self.differ, 'pick')} or more"))
+            lines.append(
+                ("No more", f"no other plan differs from each of these in {counted(self.differ, 'pick')} or more")
+            )
         elif self.rest is not None:
             lines.append(status_line(self.rest))
         return lines

@@ -123,7 +123,9 @@ class _Searcher:
     def __init__(self, problem: Problem, time_limit: Number | None, search: Mapping[str, Any]) -> None:
         self._problem, self._search = problem, search
         is_unlimited = time_limit is None or time_limit == np.inf
-        self._deadline = None if is_unlimited else time.monotonic() + nearest_double(non_negative(time_limit, "time_limit"))
+        self._deadline = (
+            None if is_unlimited else time.monotonic() + nearest_double(non_negative(time_limit, "time_limit"))
+        )
         self.is_feasible = False
         self.was_stopped = False
 
@@ -192,7 +194,13 @@ class _Searcher:
         return self._best_total(changed, limit, "at_most", start=start)
 
     def _best_total(
-        self, problem: Problem, limit: Limit, side: Side, *, in_place_of: Limit | None = None, start: Selection | None = None
+        self,
+        problem: Problem,
+        limit: Limit,
+        side: Side,
+        *,
+        in_place_of: Limit | None = None,
+        start: Selection | None = None,
     ) -> Result:
         """The plan whose worst-case total goes least far towards that side, under every other limit."""
         from knapcert.search.solving import solve
@@ -203,7 +211,9 @@ class _Searcher:
         count = len(problem.table.value)
         zeros = Column(np.zeros(count))
         deviations = limit.spread(limit.deviations, count) if limit.is_uncertain and limit.deviations else None
-        table = replace(problem.table, value=limit.spread(limit.terms, count), weight=zeros, deviation=deviations or zeros)
+        table = replace(
+            problem.table, value=limit.spread(limit.terms, count), weight=zeros, deviation=deviations or zeros
+        )
         gamma = Fraction(0) if deviations is None else limit.gamma
         objective = Objective(terms=table.value, deviations=deviations, gamma=gamma, minimize=side == "at_most")
         turned = Problem(table=table, objective=objective, constraints=tuple(others), at_most_one=problem.at_most_one)

@@ -180,7 +180,9 @@ def simulation_text(simulation: Simulation) -> str:
 
 def _exposures(outcome: Outcome, selection: Selection) -> Iterator[_Exposure]:
     objective = outcome.problem.objective
-    rooms: list[tuple[str, Sum, Fraction | None, Fraction | None]] = [("value", objective, outcome.value.protection, None)]
+    rooms: list[tuple[str, Sum, Fraction | None, Fraction | None]] = [
+        ("value", objective, outcome.value.protection, None)
+    ]
     for use in outcome.uses:
         limit, nominal = use.limit, use.total.nominal
         above = None if limit.at_most is None else limit.at_most - nominal

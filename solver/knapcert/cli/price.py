@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+from knapcert.cli.console import announce_warnings
+from knapcert.cli.options.model import RuleOptions
 from knapcert.cli.options.output import JsonOption, PicksOption, ProofOptions
 from knapcert.cli.options.prices import TARGET_RATIO, PriceOptions
 from knapcert.cli.options.reader import ReaderOptions
@@ -17,7 +19,7 @@ def command(
         typer.Argument(
             metavar="MENUS",
             help="A table with the columns product, price, demand, demand_deviation and reference_price, and "
-            "optionally exposure and band.",
+            "optionally exposure, band and cost.",
         ),
     ],
     *,
@@ -27,6 +29,7 @@ def command(
         typer.Option(metavar="NUMBER", help="How many demands may deviate at once.", rich_help_panel="Price menus"),
     ],
     prices: PriceOptions,
+    rules: RuleOptions,
     search: SearchOptions,
     output: PicksOption = None,
     proof: ProofOptions,
@@ -34,30 +37,29 @@ def command(
     reader: ReaderOptions,
 ) -> None:
     """Choose prices for the most revenue that keeps a target ratio when demands deviate."""
+    from knapcert.analysis.remedies import how_far_off
     from knapcert.cli.delivery import Outputs
-    from knapcert.cli.inputs import band_share, reader_arguments, search_arguments
-    from knapcert.cli.price_plans import plan_document, plan_summary
-    from knapcert.model.numbers import non_negative
-    from knapcert.pricing.menus import as_plan, read_menus, write_prices
+    from knapcert.cli.inputs import rule_arguments, search_arguments
+    from knapcert.pricing.menus import read_menus
+    from knapcert.pricing.plans import as_plan
     from knapcert.results.answers import SOLVE_METHODS_WITH_CERTIFICATE
     from knapcert.search.solving import solve
 
     arguments = search_arguments(search)
     outputs = Outputs(proof=proof, as_json=as_json, picks=output)
-    outputs.prepare(inputs=[menus], method=search.method, certifying=SOLVE_METHODS_WITH_CERTIFICATE)
+    inputs = [menus, *(rules.constraints or ())]
+    outputs.prepare(inputs=inputs, method=search.method, certifying=SOLVE_METHODS_WITH_CERTIFICATE)
+    terms = prices.arguments() | {"target_ratio": target_ratio, "gamma": gamma}
     with Activity("Reading") as activity:
-        pricing = read_menus(
-            menus,
-            target_ratio=non_negative(target_ratio, "--target-ratio"),
-            gamma=non_negative(gamma, "--gamma"),
-            band=band_share(prices.band),
-            **reader_arguments(reader),
-        )
+        problem = read_menus(menus, **terms, **rule_arguments(rules), **reader.reading().given()).problem
+        announce_warnings()
         activity.update("Searching")
-        plan = as_plan(pricing, solve(pricing.problem, progress=activity.on_progress, **arguments))
+        plan = as_plan(solve(problem, progress=activity.on_progress, **arguments))
+        remedies = how_far_off(problem, time_limit=10) if plan.status == "infeasible" else None
+    if remedies is None:
+        outputs.deliver(plan)
     outputs.deliver(
         plan,
-        document=lambda: plan_document(plan),
-        summary=lambda: plan_summary(plan),
-        write_picks=lambda path: write_prices(path, plan),
+        document=lambda: {**plan.to_dict(), **remedies.to_dict()},
+        summary=lambda: [*plan._summary(), *remedies._summary()],
     )

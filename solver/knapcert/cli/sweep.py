@@ -28,7 +28,9 @@ def command(
     table: TableArgument,
     *,
     gamma: Annotated[str | None, _moved(metavar="LIST", help=_GAMMA_HELP)] = None,
-    capacity: Annotated[str | None, _moved(metavar="LIST", help="The capacity, or a list or a range such as 55:65.")] = None,
+    capacity: Annotated[
+        str | None, _moved(metavar="LIST", help="The capacity, or a list or a range such as 55:65.")
+    ] = None,
     target_ratio: Annotated[
         str | None, _moved(metavar="LIST", help="For price menus: the target ratio, or a range such as 90%:99%.")
     ] = None,

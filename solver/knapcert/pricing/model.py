@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,8 @@ from knapcert.support.text import quoted
 
 # Decimals, which are fast, or Fractions where some input is a ratio.
 Exact = NDArray[np.object_]
+
+Figure = Literal["revenue", "profit", "ratio shortfall", "margin shortfall"]
 
 _BAND_RANGE = "is not a share from 0 up to, but not including, 1; for 20% write 0.2"
 
@@ -37,6 +39,8 @@ class Menus:
     exposure: Sequence[str]
     # Empty where the product has no band.
     band: Sequence[str]
+    # The cost of one unit, where a floor on the margin or the profit needs it.
+    cost: Sequence[str] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,16 +54,14 @@ class PricedProduct:
     demand_deviation: Fraction
     exposure: Fraction
     revenue: Fraction
+    cost: Fraction | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Ratios:
-    """Revenue over the same sales at reference prices. Both ratios are None if nothing sells."""
+class Sales(NamedTuple):
+    """A sum over the sales: each row's term at its estimated demand, and how far the demand can move it."""
 
-    nominal: Fraction | None
-    # The least over all admissible demands at which something sells.
-    worst: Fraction | None
-    denominator_can_vanish: bool
+    terms: Column
+    deviations: Column
 
 
 def pricing_table(menus: Menus, target_ratio: Fraction) -> Table:
@@ -71,17 +73,25 @@ def pricing_table(menus: Menus, target_ratio: Fraction) -> Table:
         numbers = _Numbers(menus, exact_text(target_ratio))
         numbers.validate()
         rows = numbers.rows_within_band()
-        price, demand, exposure = numbers.price[rows], numbers.demand[rows], numbers.exposure[rows]
-        # The margin of one unit: w (p - Δ p̄). A weight is minus a margin.
-        margin = exposure * (price - numbers.target * numbers.reference[rows])
         table = Table.of_groups(
-            _column(exposure * price * demand),
-            _column(-margin * demand),
-            _column(abs(margin) * numbers.deviation[rows]),
+            _column(numbers.exposure[rows] * numbers.price[rows] * numbers.demand[rows]),
+            *numbers.sales("ratio shortfall", rows),
             group=[menus.product[row] for row in rows.tolist()],
             option=[menus.price[row] for row in rows.tolist()],
         )
     return replace(table, source_rows=rows if table.source_rows is None else rows[table.source_rows])
+
+
+def sales(menus: Menus, rows: Indices, figure: Figure, target: Fraction = Fraction(0)) -> Sales:
+    """One figure of those rows of valid menus. A shortfall is against `target`."""
+    with decimal.localcontext(EXACT):
+        return _Numbers(menus, exact_text(target)).sales(figure, rows)
+
+
+def changed_rows(menus: Menus, rows: Indices) -> Indices:
+    """The places among `rows` whose price is not the reference."""
+    pairs = ((menus.price[row], menus.reference_price[row]) for row in rows.tolist())
+    return np.flatnonzero([from_spelling(price) != from_spelling(reference) for price, reference in pairs])
 
 
 def priced_products(menus: Menus, rows: Indices) -> tuple[PricedProduct, ...]:
@@ -98,46 +108,10 @@ def priced_products(menus: Menus, rows: Indices) -> tuple[PricedProduct, ...]:
                 demand_deviation=deviation,
                 exposure=exposure,
                 revenue=exposure * price * demand,
+                cost=None if menus.cost is None else from_spelling(menus.cost[row]),
             )
         )
     return tuple(products)
-
-
-def ratios(products: Sequence[PricedProduct], gamma: Fraction) -> Ratios:
-    """The exact nominal and worst-case ratio of a plan."""
-    selling = [product for product in products if product.exposure and product.demand]
-    if not selling:
-        return Ratios(nominal=None, worst=None, denominator_can_vanish=True)
-    can_vanish = gamma >= len(selling) and all(product.demand_deviation == product.demand for product in selling)
-    revenue = sum(product.revenue for product in selling)
-    base = sum(product.exposure * product.reference_price * product.demand for product in selling)
-    swings = [
-        (product.price * units, product.reference_price * units)
-        for product in selling
-        if (units := product.exposure * product.demand_deviation)
-    ]
-    # Dinkelbach's method: the demands that minimise N - ratio × D have a lower ratio, unless this one is the least.
-    ratio = nominal = Fraction(revenue, base)
-    while True:
-        numerator, denominator = _adverse_totals(swings, ratio, gamma)
-        numerator, denominator = revenue + numerator, base + denominator
-        if numerator >= ratio * denominator:
-            return Ratios(nominal=nominal, worst=ratio, denominator_can_vanish=can_vanish)
-        ratio = numerator / denominator
-
-
-def _adverse_totals(swings: Sequence[tuple[Fraction, Fraction]], ratio: Fraction, gamma: Fraction) -> list[Fraction]:
-    """The changes in N and in D under the admissible demands that lower N - ratio × D the most."""
-    # Scaled by the ratio's denominator, which can be long, so that no comparison has to multiply by it.
-    effects = [revenue * ratio.denominator - base * ratio.numerator for revenue, base in swings]
-    largest_first = sorted(range(len(swings)), key=lambda index: abs(effects[index]), reverse=True)
-    totals = [Fraction(0), Fraction(0)]
-    for rank, index in enumerate(largest_first):
-        if rank >= gamma:
-            break
-        share = min(gamma - rank, Fraction(1)) * (-1 if effects[index] > 0 else 1)
-        totals = [total + share * swing for total, swing in zip(totals, swings[index], strict=True)]
-    return totals
 
 
 class _Numbers:
@@ -147,11 +121,26 @@ class _Numbers:
         self.menus = menus
         bands = [band or "0" for band in menus.band]
         texts = ([target], menus.price, menus.demand, menus.demand_deviation, menus.reference_price, menus.exposure)
-        parse = from_spelling if any("/" in "".join(column) for column in (*texts, bands)) else Decimal
-        self.target, self.price, self.demand, self.deviation, self.reference, self.exposure, self.band = (
-            np.array(list(map(parse, column)), dtype=object) for column in (*texts, bands)
+        columns = (*texts, bands, menus.cost or ())
+        parse = from_spelling if any("/" in "".join(column) for column in columns) else Decimal
+        self.target, self.price, self.demand, self.deviation, self.reference, self.exposure, self.band, self.cost = (
+            np.array(list(map(parse, column)), dtype=object) for column in columns
         )
         self.has_band = np.array(list(map(bool, menus.band)))
+
+    def sales(self, figure: Figure, rows: Indices) -> Sales:
+        weighted = self.exposure[rows] * self._per_unit(figure, rows)
+        return Sales(_column(weighted * self.demand[rows]), _column(abs(weighted) * self.deviation[rows]))
+
+    def _per_unit(self, figure: Figure, rows: Indices) -> Any:
+        price = self.price[rows]
+        if figure == "revenue":
+            return price
+        if figure == "ratio shortfall":
+            # Δ p̄ - p
+            return self.target * self.reference[rows] - price
+        profit = price - self.cost[rows]
+        return profit if figure == "profit" else self.target * price - profit
 
     @cached_property
     def first_rows(self) -> Indices:
@@ -166,6 +155,7 @@ class _Numbers:
             ("demand", self.demand),
             ("demand_deviation", self.deviation),
             ("exposure", self.exposure),
+            ("cost", self.cost),
         ):
             self._require(name, column >= 0, "is negative; it must be 0 or more")
         self._require(

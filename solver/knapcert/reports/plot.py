@@ -1,16 +1,18 @@
-"""The plot of a frontier: value and risk against Γ."""
+"""The plot of a frontier: value and risk against what the sweep moved."""
 
 from __future__ import annotations
 
-import io
 import math
 from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from knapcert.analysis.frontier import Frontier, Point
-from knapcert.model.numbers import nearest_double, short_text
+from knapcert.analysis.axes import Axis
+from knapcert.analysis.frontier import Frontier, Point, checked_risk
+from knapcert.analysis.priced import worth_heading
+from knapcert.analysis.risk import has_deviations
+from knapcert.model.numbers import Number, nearest_double, short_text
 from knapcert.support.atomic import StrPath, write_atomically
 from knapcert.support.errors import InputError
 from knapcert.support.extras import require_extra
@@ -21,22 +23,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _VALUE_COLOUR, _RISK_COLOUR, _MUTED = "#1f5fa8", "#b4500f", "#5c6670"
-_STYLE = {
-    "text.parse_math": False,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "knapcert",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.formatter.useoffset": False,
-    "axes.formatter.limits": (-5, 10),
-    "grid.color": "#e4e7ea",
-    "legend.edgecolor": "#e4e7ea",
-    "legend.fontsize": "small",
-}
-# Without the date and the library's version, the same frontier gives the same bytes.
-_METADATA = {"png": {"Software": None}, "svg": {"Date": None, "Creator": None}}
+_FORMATS = ("png", "svg")
+_ROBUSTNESS = "The price of robustness"
 _LARGEST_DRAWN = 10**150
 _MOST_DECADES = 6
 _MOST_MARKERS = 60
@@ -46,59 +34,87 @@ _LONGEST_TITLE = 70
 def plot_format(path: StrPath) -> str:
     """The format that `path` asks for. Raises if no plot can be drawn, so call it before the work."""
     suffix = Path(path).suffix.lower().removeprefix(".")
-    if suffix not in _METADATA:
+    if suffix not in _FORMATS:
         raise InputError(f"the name of a plot must end in .png or .svg, and {quoted(path)} does not")
     require_extra("plot", module="matplotlib", purpose="A plot")
     return suffix
 
 
-def plot_frontier(frontier: Frontier, path: StrPath, *, title: str = "The price of robustness") -> None:
-    """Draw value and risk against Γ, as PNG or SVG by the extension of `path`. Needs the extra `plot`."""
-    file_format = plot_format(path)
-    import warnings
+def plot_frontier(
+    frontier: Frontier, path: StrPath | None = None, *, title: str = _ROBUSTNESS, max_risk: Number | None = None
+) -> Figure:
+    """Draw value and risk against what the sweep moved, and return the Matplotlib figure. Needs the extra `plot`.
 
-    import matplotlib.style
+    With a `path` it is also saved, as PNG or SVG by the extension. `max_risk` marks the best point within that risk.
+    """
+    file_format = plot_format("plot.png" if path is None else path)
+    if not isinstance(frontier, Frontier):
+        raise InputError(f"the result of sweep is needed, not a {type(frontier).__name__}")
+    from knapcert.reports.figure import Plot, our_style
 
-    content = io.BytesIO()
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        draw(frontier, title).savefig(content, format=file_format, dpi=150, metadata=_METADATA[file_format])
-    write_atomically(path, content.getvalue())
-
-
-def draw(frontier: Frontier, title: str) -> Figure:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(7.5, 5.4), layout="constrained")
-    value_axes, risk_axes = figure.subplots(2, sharex=True, height_ratios=(3, 2))
-    title = printable(title)
-    value_axes.set_title(title if len(title) <= _LONGEST_TITLE else title[: _LONGEST_TITLE - 1] + "…", loc="left")
-    points = sorted(frontier.points, key=lambda point: point.gamma)
-    _draw_values(value_axes, frontier, points)
-    _draw_risks(risk_axes, points)
-    risk_axes.set_xlabel("Γ: how many picks may deviate at once")
-    if all(point.gamma.denominator == 1 for point in points):
-        risk_axes.locator_params("x", integer=True)
-    infeasible = [_drawn(point.gamma) for point in points if point.status == "infeasible"]
-    if infeasible:
-        floor = value_axes.get_xaxis_transform()
-        value_axes.plot(infeasible, [0.05] * len(infeasible), "x", color=_MUTED, transform=floor, label="infeasible")
-    for axes in (value_axes, risk_axes):
-        if axes.get_legend_handles_labels()[0]:
-            axes.legend(loc="best")
-    figure.align_ylabels()
+    if title == _ROBUSTNESS and frontier._axis.kind != "gamma":
+        title = f"{worth_heading(frontier.problem)} against {frontier._axis.title}"
+    with our_style():
+        figure = Plot(figsize=(7.5, 5.4 if has_deviations(frontier.problem) else 4), layout="constrained")
+        _draw(figure, frontier, title, max_risk)
+    if path is not None:
+        write_atomically(path, figure.to_bytes(file_format))
     return figure
 
 
+def _draw(figure: Figure, frontier: Frontier, title: str, max_risk: Number | None) -> None:
+    points = sorted(frontier.points, key=lambda point: point.setting)
+    if has_deviations(frontier.problem):
+        value_axes, lowest_axes = figure.subplots(2, sharex=True, height_ratios=(3, 2))
+        _draw_risks(lowest_axes, points)
+    else:
+        value_axes = lowest_axes = figure.subplots()
+    value_axes.set_title(_shortened(title), loc="left")
+    _draw_values(value_axes, frontier, points)
+    lowest_axes.set_xlabel(_shortened(_setting_label(frontier._axis)))
+    if all(point.setting.denominator == 1 for point in points):
+        lowest_axes.locator_params("x", integer=True)
+    infeasible = [_drawn(point.setting) for point in points if point.status == "infeasible"]
+    if infeasible:
+        floor = value_axes.get_xaxis_transform()
+        value_axes.plot(infeasible, [0.05] * len(infeasible), "x", color=_MUTED, transform=floor, label="infeasible")
+    if max_risk is not None:
+        _mark_choice(value_axes, lowest_axes, frontier, max_risk)
+    for axes in figure.axes:
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(loc="best")
+    figure.align_ylabels()
+
+
+def _setting_label(axis: Axis) -> str:
+    if axis.kind == "gamma":
+        return f"Γ{'' if axis.constraint is None else f' of {axis.constraint}'}: how many picks may deviate at once"
+    return axis.title.capitalize() if axis.constraint is None else f"Limit of {axis.constraint}"
+
+
+def _shortened(text: str) -> str:
+    text = printable(text)
+    return text if len(text) <= _LONGEST_TITLE else text[: _LONGEST_TITLE - 1] + "…"
+
+
+def _mark_choice(value_axes: Axes, risk_axes: Axes, frontier: Frontier, max_risk: Number) -> None:
+    most = checked_risk(max_risk, "max_risk", frontier.problem)
+    risk_axes.axhline(float(most), color=_MUTED, linewidth=1, linestyle="--")
+    if (point := frontier.best_within(most)) is not None and point.value is not None:
+        label = f"the best with a risk of at most {short_text(100 * most)}%"
+        value_axes.plot(_drawn(point.setting), _drawn(point.value), "o", ms=11, color="k", mfc="none", label=label)
+
+
 def _draw_values(axes: Axes, frontier: Frontier, points: Sequence[Point]) -> None:
-    axes.set_ylabel("Worst-case value" if frontier.problem.uncertain == "value" else "Value")
-    values = [(_drawn(point.gamma), _drawn(point.value)) for point in points if point.value is not None]
+    worth = worth_heading(frontier.problem)
+    axes.set_ylabel(f"Worst-case {worth.lower()}" if frontier.problem.uncertain == "value" else worth)
+    values = [(_drawn(point.setting), _drawn(point.value)) for point in points if point.value is not None]
     if not values:
         axes.set_yticks([])
         return
     _draw_line(axes, values, _VALUE_COLOUR)
     ranges = [
-        (_drawn(point.gamma), _drawn(result.lower), _drawn(result.upper))
+        (_drawn(point.setting), _drawn(result.lower), _drawn(result.upper))
         for point in points
         if (result := point.result) and result.lower is not None and result.upper is not None
         if point.status == "feasible"
@@ -111,12 +127,13 @@ def _draw_values(axes: Axes, frontier: Frontier, points: Sequence[Point]) -> Non
         per_cent = (100 if frontier.problem.minimize else -100) / abs(nominal)
         scale = (lambda value: (value - nominal) * per_cent, lambda loss: nominal + loss / per_cent)
         losses = axes.secondary_yaxis("right", functions=scale)
-        losses.set_ylabel("Loss against Γ = 0")
+        is_gamma = frontier._axis.kind == "gamma"
+        losses.set_ylabel(f"Loss against {'Γ = 0' if is_gamma else short_text(frontier.nominal.setting)}")
         losses.yaxis.set_major_formatter(lambda loss, _: f"{loss + 0.0:.4g}%")
 
 
 def _draw_risks(axes: Axes, points: Sequence[Point]) -> None:
-    risks = [(_drawn(point.gamma), point.risk) for point in points if point.risk is not None]
+    risks = [(_drawn(point.setting), point.risk) for point in points if point.risk is not None]
     least = min((risk for _, risk in risks if risk), default=1.0)
     decades = min(max(-math.floor(math.log10(least)), 1), _MOST_DECADES)
     # Logarithmic, but for the lowest step, so that 0 has a place.
@@ -125,15 +142,26 @@ def _draw_risks(axes: Axes, points: Sequence[Point]) -> None:
     ticks = [Fraction(0), *(Fraction(1, 10**decade) for decade in range(decades + 1))]
     axes.set_yticks(list(map(float, ticks)), [f"{short_text(100 * tick)}%" for tick in ticks])
     axes.minorticks_off()
-    axes.set_ylabel("Chance of violation,\nat most")
-    _draw_line(axes, risks, _RISK_COLOUR)
+    axes.set_ylabel("Chance of failure")
+    _draw_line(axes, risks, _RISK_COLOUR, label="at most")
+    _draw_simulations(axes, points)
     if safe := [gamma for gamma, risk in risks if risk == 0]:
         axes.plot(safe, [0] * len(safe), "o", color=_RISK_COLOUR, mfc="white", label="every deviation is covered")
 
 
-def _draw_line(axes: Axes, pairs: Sequence[tuple[float, float]], colour: str) -> None:
+def _draw_simulations(axes: Axes, points: Sequence[Point]) -> None:
+    """Only those with a failure: the others say no more than that the chance is small."""
+    found = [(_drawn(point.setting), each) for point in points if (each := point.simulation) and each.failures]
+    if found:
+        settings = [setting for setting, _ in found]
+        axes.vlines(settings, [each.low for _, each in found], [each.high for _, each in found], color=_MUTED, lw=1)
+        label = "simulated, with its 95% interval"
+        axes.plot(settings, [each.rate for _, each in found], "D", color=_MUTED, markersize=3, label=label)
+
+
+def _draw_line(axes: Axes, pairs: Sequence[tuple[float, float]], colour: str, label: str | None = None) -> None:
     marker = "o" if len(pairs) <= _MOST_MARKERS else ""
-    axes.plot([x for x, _ in pairs], [y for _, y in pairs], color=colour, marker=marker, markersize=4.5)
+    axes.plot([x for x, _ in pairs], [y for _, y in pairs], color=colour, marker=marker, markersize=4.5, label=label)
 
 
 def _drawn(number: Fraction) -> float:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -17,3 +17,19 @@ class PriceOptions:
     band: Annotated[
         str | None, _prices(metavar="NUMBER", help="Allow only prices within this share of the reference, such as 0.2.")
     ] = None
+    max_changes: Annotated[
+        str | None, _prices(metavar="COUNT", help="The most prices that may differ from their reference.")
+    ] = None
+    min_margin: Annotated[
+        str | None, _prices(metavar="SHARE", help="The least gross margin, such as 40%, from the column cost.")
+    ] = None
+    min_profit: Annotated[
+        str | None, _prices(metavar="AMOUNT", help="The least gross profit, from the column cost.")
+    ] = None
+    worst_case_revenue: Annotated[
+        bool, _prices("--worst-case-revenue", help="Maximise the revenue in its worst case, not the nominal one.")
+    ] = False
+
+    def arguments(self) -> dict[str, Any]:
+        """The keyword arguments of `read_menus`, which checks them. None means that the user gave nothing."""
+        return {**vars(self), "worst_case_revenue": self.worst_case_revenue or None}

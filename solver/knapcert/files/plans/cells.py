@@ -7,7 +7,8 @@ from knapcert.files.plans.offers import Offers
 from knapcert.files.tables.cells.labels import read_labels
 from knapcert.files.tables.grids.columnar import is_frame
 from knapcert.files.tables.grids.grid import Unreadable
-from knapcert.files.tables.grids.headers import Headers, Layout, header_key
+from knapcert.files.tables.grids.headers import Headers
+from knapcert.files.tables.grids.layout import Field, Layout, header_key
 from knapcert.files.tables.grids.opening import read_grid
 
 # What a spreadsheet's error reads as. It matches no label, so it is refused in any column that is used.
@@ -27,7 +28,7 @@ class Cells:
 
 
 def cells_of_rows(name: str, rows: Sequence[Sequence[object]]) -> Cells:
-    columns = [_texts(["" if cell is None else cell for cell in column]) for column in zip(*rows, strict=True)]
+    columns = [cell_texts(["" if cell is None else cell for cell in column]) for column in zip(*rows, strict=True)]
     return Cells(name, None, columns, [f"entry {number}" for number in range(1, len(rows) + 1)])
 
 
@@ -38,11 +39,11 @@ def read_cells(
     finder = _HeaderFinder(offers, known)
     grid = read_grid(source, finder, sheet=sheet, encoding=encoding, delimiter=None)
     headers = list(grid.headers)
-    columns = [_texts(grid.column(place)) for place in range(len(headers))]
+    columns = [cell_texts(grid.column(place)) for place in range(len(headers))]
     places = [grid.row_format.format(number) for number in grid.rows.tolist()]
     has_header = is_frame(source) or not finder.is_pick(headers)
     if not has_header:
-        columns = [[first, *rest] for first, rest in zip(_texts(headers), columns, strict=True)]
+        columns = [[first, *rest] for first, rest in zip(cell_texts(headers), columns, strict=True)]
         places.insert(0, "the first row")
     rows = enumerate(zip(*columns, strict=True))
     kept = [place for place, row in rows if any(row) and not (has_header and list(row) == headers)]
@@ -87,11 +88,11 @@ class _HeaderFinder(Headers):
         scores = list(map(self.score, above))
         return scores.index(max(scores)) if any(map(_filled, above)) else None
 
-    def locate(self, headers: Sequence[str], name: str) -> dict[str, int]:
+    def locate(self, headers: Sequence[str], source: str) -> dict[Field, int]:
         return {}
 
     def _labels_in(self, row: Sequence[object]) -> int:
-        return sum(map(self._is_label, _texts(list(row))))
+        return sum(map(self._is_label, cell_texts(list(row))))
 
     def _is_label(self, text: str) -> bool:
         return bool(text) and (self._offers.groups.find(text) or self._offers.options.find(text)) is not None
@@ -101,5 +102,5 @@ def _filled(row: Sequence[object]) -> int:
     return sum(bool(str(cell).strip()) for cell in row)
 
 
-def _texts(cells: Iterable[object]) -> list[str]:
+def cell_texts(cells: Iterable[object]) -> list[str]:
     return [text.strip() for text in read_labels([_ERROR if isinstance(cell, Unreadable) else cell for cell in cells])]

@@ -61,7 +61,7 @@ def _upright(cells: Cells, offers: Offers) -> Cells:
         return cells
     if offers.table.lists_items and rows[0][0] == rows[0][1]:
         return cells
-    if len(rows[0]) == 2 and cells.headers is None and offers.offers(*rows[0]):
+    if len(rows[0]) == 2 and cells.headers is None and offers.find(*rows[0]) is not None:
         return cells
     return Cells(cells.name, None, rows, [f"column {number}" for number in range(1, len(rows[0]) + 1)])
 

@@ -34,7 +34,7 @@ class Labels:
             return text[1:]
         found = self._by_look.get(_look(text))
         if found is None and self._by_number:
-            found = [label for number in _readings(text) for label in self._by_number.get(number, ())]
+            found = [label for number in readings(text) for label in self._by_number.get(number, ())]
         return found[0] if found and len(found) == 1 else None
 
     @cached_property
@@ -70,13 +70,10 @@ class Offers:
     def row(self, group_text: str, option_text: str) -> int | None:
         """The row of a pick, or None where the option says that there is none."""
         group = self.group(group_text)
-        offered = self._rows[group]
-        option = option_text if option_text in offered else Labels(offered).find(option_text)
-        if option is not None:
-            return offered[option]
-        if option_text.casefold() in _NO_PICK:
-            return None
-        hint = nearest_hint(option_text, offered)
+        row = self.find(group, option_text)
+        if row is not None or option_text.casefold() in _NO_PICK:
+            return row
+        hint = nearest_hint(option_text, self._rows[group])
         raise InputError(f"the group {quoted(group)} has no option {quoted(option_text)}{hint}")
 
     def group(self, text: str) -> str:
@@ -95,9 +92,12 @@ class Offers:
             raise InputError(f"several groups have the option {quoted(option)}, so the plan needs a column of groups")
         return first
 
-    def offers(self, group_text: str, option_text: str) -> bool:
+    def find(self, group_text: str, option_text: str) -> int | None:
+        """The row of a pick, or None if there is no such pick."""
         group = self.groups.find(group_text)
-        return group is not None and Labels(self._rows[group]).find(option_text) is not None
+        offered = {} if group is None else self._rows[group]
+        option = option_text if option_text in offered else Labels(offered).find(option_text)
+        return None if option is None else offered[option]
 
     @cached_property
     def _rows_by_option(self) -> Mapping[str, list[int]]:
@@ -112,7 +112,7 @@ def _look(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", visible).casefold().split())
 
 
-def _readings(text: str) -> set[Fraction]:
+def readings(text: str) -> set[Fraction]:
     """The numbers that `text` is under either decimal mark."""
     numbers = set()
     for mark in ".," if len(text) <= _LONGEST_NUMBER else "":

@@ -25,7 +25,6 @@ from knapcert.model.selection import Selection, as_selection
 from knapcert.results.answers import Result
 from knapcert.support.doubts import collecting_warnings, warn
 from knapcert.support.errors import InputError
-from knapcert.support.options import in_user_terms
 
 _IN_MEMORY = "the plan"
 _BINARY_OPENINGS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"%PDF-")
@@ -196,5 +195,5 @@ def _in_terms_of_the_plan() -> Iterator[None]:
     except InputError as error:
         text = str(error)
         for flag in ("sheet", "encoding"):
-            text = text.replace(f"--{flag}", in_user_terms(command_line=f"--plan-{flag}", python=flag))
+            text = text.replace(f"--{flag}", f"--plan-{flag}")
         raise InputError(text) from None

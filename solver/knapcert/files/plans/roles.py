@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from knapcert.files.plans.cells import Cells
 from knapcert.files.plans.offers import Offers
-from knapcert.files.tables.grids.headers import header_key
+from knapcert.files.tables.grids.layout import header_key
 from knapcert.model.nearest import nearest_hint
 from knapcert.model.problem import Problem
 from knapcert.support.doubts import warn
@@ -63,7 +63,7 @@ def find_roles(cells: Cells, problem: Problem, offers: Offers, given: Mapping[st
             option = finder.settle("option", option, lambda cell, _: offers.options.find(cell) is not None)
         else:
             groups = cells.columns[group]
-            option = finder.settle("option", option, lambda cell, row: offers.offers(groups[row], cell))
+            option = finder.settle("option", option, lambda cell, row: offers.find(groups[row], cell) is not None)
     return Roles(group, option, finder.marks(group, offers), figures)
 
 

@@ -1,0 +1,144 @@
+"""A plan that speaks of prices."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, cast
+
+from knapcert.analysis.priced import TARGET_RATIO
+from knapcert.model.column import Column
+from knapcert.model.numbers import exact_text, short_text
+from knapcert.model.selection import Selection
+from knapcert.pricing.model import PricedProduct
+from knapcert.pricing.ratios import Ratios
+from knapcert.pricing.terms import GROSS_MARGIN, MenuOrigin
+from knapcert.pricing.wording import price_text, ratio_lines, spread_text
+from knapcert.results.answers import Result
+from knapcert.results.constraints import constraint_document
+from knapcert.results.documents import answer_document
+from knapcert.results.summaries import bounds_lines, constraint_lines, listed, model_lines, status_line
+from knapcert.results.views import Line, Sheet, headline_text, short_repr
+
+_HEADER = ("product", "price", "reference_price", "change", "demand", "exposure", "revenue")
+_CHANGE_DIGITS = 6
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class PricePlan(Result):
+    """The outcome of `price`: `value` is the revenue, and `selection` is `{product: price as typed}`.
+
+    The revenue is the nominal one, unless `worst_case_revenue` was asked for. The ratios are None if the target cannot
+    be met or nothing sells. Where `denominator_can_vanish`, some admissible demands sell nothing at all, and
+    `worst_ratio` is the least over the others. The margins are there if `min_margin` was given.
+    """
+
+    target_ratio: Fraction
+    nominal_ratio: Fraction | None = None
+    worst_ratio: Fraction | None = None
+    denominator_can_vanish: bool = False
+    nominal_margin: Fraction | None = None
+    worst_margin: Fraction | None = None
+    products: tuple[PricedProduct, ...] = ()
+    _ratios: Mapping[str, Ratios] = field(default_factory=dict, compare=False)
+
+    @property
+    def worst_residual(self) -> Fraction | None:
+        """The least that revenue exceeds the target times the same sales at reference prices."""
+        return self.constraints[0].slack
+
+    @property
+    def changed(self) -> int | None:
+        """How many prices are not the reference price."""
+        return None if self.selection is None else sum(line.price != line.reference_price for line in self.products)
+
+    def _document(self) -> Mapping[str, Any]:
+        has_plan = self.selection is not None
+        keys = ("nominal_value", "target_ratio", "nominal_ratio", "worst_ratio", "worst_residual")
+        prices = {
+            line.product: {"reference_price": line.reference_price, "revenue": line.revenue} for line in self.products
+        }
+        return {
+            **answer_document(self),
+            **{key: getattr(self, key) for key in (*keys, "nominal_margin", "worst_margin", "changed")},
+            "denominator_can_vanish": self.denominator_can_vanish if has_plan else None,
+            "constraints": list(map(constraint_document, self.constraints)),
+            "products": prices if has_plan else None,
+        }
+
+    def _summary(self) -> Sequence[Line]:
+        problem, targets = self.problem, cast(MenuOrigin, self.problem.origin).targets
+        if self.selection is None or self.value is None or self.nominal_value is None:
+            return [*model_lines(problem), self._status_without_prices()]
+        revenue = headline_text(self.value)
+        if problem.uncertain == "value":
+            revenue += f" in the worst case, {headline_text(self.nominal_value)} nominal"
+        others = [use for use in self.constraints if use.name not in targets]
+        texts = (price_text(line, self.selection[line.product]) for line in self.products)
+        return [
+            *model_lines(problem),
+            status_line(self),
+            ("Revenue", revenue),
+            *bounds_lines(self),
+            *ratio_lines(self._ratios, targets, problem.gamma),
+            *(constraint_lines(others) if others else ()),
+            ("Prices", spread_text(self.products)),
+            *listed(texts, len(self.products)),
+        ]
+
+    def _status_without_prices(self) -> Line:
+        if self.status != "infeasible":
+            return status_line(self)
+        target = f"the target ratio {exact_text(self.target_ratio)}"
+        rest = " and the other constraints" if len(self.constraints) > 1 else ""
+        return (
+            "Status",
+            f"infeasible: no choice of prices keeps {target}{rest} under gamma {short_text(self.problem.gamma)}",
+        )
+
+    def _sheet(self) -> Sheet:
+        """One row for each product. `change` is price / reference - 1, the only figure that is rounded."""
+        has_costs = cast(MenuOrigin, self.problem.origin).menus.cost is not None
+        rows = (
+            (
+                line.product,
+                # A Decimal keeps the digits as typed, and is written as a number.
+                line.price if "/" in typed else Decimal(typed),
+                line.reference_price,
+                Fraction(short_text(line.price / line.reference_price - 1, _CHANGE_DIGITS)),
+                line.demand,
+                line.exposure,
+                line.revenue,
+                *(() if line.cost is None else (line.cost, line.revenue - line.exposure * line.demand * line.cost)),
+            )
+            for line, typed in zip(self.products, map(str, (self.selection or {}).values()), strict=True)
+        )
+        return Sheet((*_HEADER, "cost", "gross_profit") if has_costs else _HEADER, rows)
+
+    def _picked_numbers(self, selection: Selection) -> list[Column]:
+        return [Column.parse(name, [getattr(line, name) for line in self.products]) for name in ("price", "demand")]
+
+    def __repr__(self) -> str:
+        return short_repr(self, "status", "value", "target_ratio", "worst_ratio", "changed", "stopped")
+
+
+def as_plan(result: Result) -> PricePlan:
+    """Restate in prices the answer to a problem that was made from menus."""
+    origin = cast(MenuOrigin, result.problem.origin)
+    answer = {part.name: getattr(result, part.name) for part in fields(Result)}
+    answer["target_ratio"] = origin.targets[TARGET_RATIO]
+    if result.selection is None:
+        return PricePlan(**answer)
+    products = origin.products(result.selection)
+    found = origin.ratios(result.problem, products)
+    margin = found.get(GROSS_MARGIN)
+    return PricePlan(
+        **answer,
+        nominal_ratio=found[TARGET_RATIO].nominal,
+        worst_ratio=found[TARGET_RATIO].worst,
+        denominator_can_vanish=found[TARGET_RATIO].denominator_can_vanish,
+        nominal_margin=None if margin is None else margin.nominal,
+        worst_margin=None if margin is None else margin.worst,
+        products=products,
+        _ratios=found,
+    )
