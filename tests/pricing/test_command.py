@@ -40,11 +40,30 @@ def test_json_speaks_of_prices(price):
             "cake": {"reference_price": "4", "revenue": "64"},
         },
         "verified": True,
+        "warnings": [],
+        "nominal_value": "184",
+        "target_ratio": "0.8",
+        "nominal_margin": None,
+        "worst_margin": None,
+        "changed": 1,
+        "constraints": [
+            {
+                "name": "target ratio",
+                "nominal": "-24",
+                "worst": "-20",
+                "at_least": None,
+                "at_most": "0",
+                "slack": "20",
+                "binding": True,
+                "gamma": "1",
+                "deviating": {"tea": "1"},
+            }
+        ],
     }
 
 
 def test_the_summary_and_the_file_speak_of_prices(price, tmp_path):
-    assert price(MENUS, "-o", tmp_path / "prices.csv").out.splitlines()[1:-1] == [
+    assert price(MENUS, "-o", tmp_path / "prices.csv").out.splitlines()[-7:-1] == [
         "Revenue      184",
         "Bounds       both 184 (gap 0)",
         "Ratio        0.92 nominal, 0.90909090909 in the worst case; target 0.8, gamma 1",

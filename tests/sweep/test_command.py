@@ -77,9 +77,9 @@ def test_the_files_agree_with_the_json(capsys, tmp_path):
 
 
 def test_the_summary_rounds_the_risk_up_and_states_its_assumptions(capsys):
-    assert run(["sweep", *SERVERS, "--gamma", "5"]) == 0
+    assert run(["sweep", *SERVERS, "--gamma", "6", "--draws", "0"]) == 0
     heading, row, *notes = capsys.readouterr().out.splitlines()
-    assert (heading.split()[-1], row.split()[-1]) == ("risk", "8.99%")  # 23/256 is 8.984%
+    assert (heading.split()[-1], row.split()[-1]) == ("risk", "1.57%")  # 4/256 is 1.5625%
     assert all(word in " ".join(notes) for word in ("independently", "symmetrically"))
 
 

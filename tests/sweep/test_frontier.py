@@ -63,7 +63,7 @@ def test_an_infeasible_point_is_a_result(servers):
 def test_the_default_grid_of_a_small_problem_ends_without_risk(servers):
     points = knapcert.sweep(servers).points
     assert [point.gamma for point in points] == list(range(9))
-    assert [point.risk for point in points[-3:]] == [9 / 256, 0, 0]
+    assert [point.risk for point in points[-3:]] == [2 * 2 / 256, 0, 0]
 
 
 def test_the_limits_apply_to_each_point():

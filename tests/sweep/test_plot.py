@@ -6,7 +6,6 @@ import pytest
 
 import knapcert
 from knapcert.files.tables.reading import read_table
-from knapcert.reports.plot import draw
 
 
 @pytest.fixture
@@ -20,7 +19,7 @@ def texts(path):
 
 def test_it_shows_value_and_risk_in_the_order_of_gamma(servers):
     frontier = knapcert.sweep(servers, [4, 0, 2])
-    value_axes, risk_axes = draw(frontier, "").axes
+    value_axes, risk_axes = knapcert.plot_frontier(frontier).axes
     points = [frontier.points[index] for index in (1, 2, 0)]
     assert value_axes.lines[0].get_xydata().tolist() == [[point.gamma, float(point.value)] for point in points]
     assert risk_axes.lines[0].get_xydata().tolist() == [[point.gamma, point.risk] for point in points]

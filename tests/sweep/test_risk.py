@@ -3,11 +3,13 @@ import math
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import knapcert
-from knapcert.analysis.risk import binomial_bound, violation_bound
+from knapcert.analysis import tails
+from knapcert.analysis.risk import Draws, Risk
+from knapcert.analysis.tails import best_tail, binomial_bound, covered_gamma, gaussian_bound, reflection_bound
 from knapcert.model.outcome import evaluate
 from knapcert.model.selection import as_selection
 
@@ -19,21 +21,35 @@ def published(count, gamma):
     return ((1 - (middle - first)) * math.comb(count, first) + tail) / 2**count
 
 
-def risk(weights, deviations, **options):
-    problem = knapcert.Problem.from_arrays(
-        [[1]] * len(weights), [[weight] for weight in weights], [[deviation] for deviation in deviations], **options
-    )
-    return violation_bound(problem, as_selection(problem, [0] * len(weights), "plan"))
+def all_taken(weights, deviations, **options):
+    rows = [[[figure] for figure in column] for column in ([1] * len(weights), weights, deviations)]
+    return knapcert.Problem.from_arrays(*rows, **options)
+
+
+def risk_of(problem, **draws):
+    plan = as_selection(problem, [0] * len(problem.table.groups), "plan")
+    return Risk(evaluate(problem, plan), plan, Draws(**draws))
+
+
+def true_chance(deviations, sizes, room):
+    """Each pick moves, up or down, by one of its own sizes: every such distribution is symmetric."""
+    moves = [
+        [sign * size * each for size in own for sign in (-1, 1)] for each, own in zip(deviations, sizes, strict=False)
+    ]
+    totals = list(map(sum, itertools.product(*moves)))
+    return Fraction(sum(total > room for total in totals), len(totals))
 
 
 @given(st.integers(1, 150), st.fractions(0, 1, max_denominator=50))
-def test_it_is_the_published_formula(count, share):
-    assert binomial_bound(count, count * share) == pytest.approx(published(count, count * share), rel=1e-11, abs=0)
+def test_it_is_the_published_formula_and_never_below_it(count, share):
+    exact = published(count, count * share)
+    assert exact <= binomial_bound(count, count * share) <= exact * (1 + 1e-8)
 
 
 @pytest.mark.parametrize("gamma", [0, Fraction(97, 2), 200, 1200])
 def test_thousands_of_picks_do_not_overflow(gamma):
-    assert binomial_bound(2395, Fraction(gamma)) == pytest.approx(published(2395, gamma), rel=1e-11, abs=0)
+    exact = published(2395, gamma)
+    assert exact <= binomial_bound(2395, Fraction(gamma)) <= exact * (1 + 1e-8)
 
 
 def test_a_million_picks_follow_the_normal_curve():
@@ -41,24 +57,49 @@ def test_a_million_picks_follow_the_normal_curve():
 
 
 def test_a_risk_too_small_for_a_double_is_not_zero():
-    assert 0 < binomial_bound(5000, Fraction(4999)) < 1e-300
+    assert 0 < best_tail([1] * 5000, Fraction(4999)).bound < 1e-300
 
 
-@given(st.lists(st.integers(0, 6), min_size=1, max_size=7), st.fractions(0, 7, max_denominator=4))
-def test_it_bounds_the_true_chance_for_a_plan_with_nothing_to_spare(deviations, gamma):
-    ones = [[1]] * len(deviations)
-    problem = knapcert.Problem.from_arrays(ones, ones, [[each] for each in deviations], capacity=0, gamma=gamma)
-    capacity = evaluate(problem, as_selection(problem, [0] * len(ones), "plan")).worst_weight
-    swings = [
-        sum(swing)
-        for swing in itertools.product(*[(-each, 0, each) if each % 2 else (-each, each) for each in deviations])
-    ]
-    chance = sum(len(ones) + swing > capacity for swing in swings) / len(swings)
-    assert chance <= risk([1] * len(ones), deviations, capacity=capacity, gamma=gamma)
+@settings(max_examples=120)
+@given(
+    st.lists(st.integers(1, 6) | st.integers(1, 10**20), min_size=1, max_size=6),
+    st.lists(st.lists(st.sampled_from([1, 1, 0, Fraction(1, 2), Fraction(9, 10)]), min_size=1, max_size=2), min_size=6),
+    st.data(),
+)
+def test_each_bound_holds_against_enumeration(deviations, sizes, data):
+    deviations.sort(reverse=True)
+    # A room at, or a hair under, a total that can occur is where a bound is tightest.
+    signs = data.draw(st.lists(st.sampled_from([1, 1, -1, 0]), min_size=6, max_size=6))
+    room = abs(sum(map(int.__mul__, signs, deviations))) - data.draw(st.sampled_from([0, Fraction(1, 10**9)]))
+    room = min(max(room, Fraction(0)), sum(deviations) - Fraction(1, 10**9))
+    chance = max(true_chance(deviations, sizes, room), true_chance(deviations, [[1]] * 6, room))
+    assert chance <= binomial_bound(len(deviations), covered_gamma(deviations, room))
+    assert chance <= gaussian_bound(deviations, room)
+    assert chance <= reflection_bound(deviations, room)
+    assert chance <= best_tail(deviations, room).bound <= math.exp(-(room**2) / (2 * sum(d * d for d in deviations)))
+
+
+def test_whole_deviations_are_not_the_worst_case_so_the_count_is_doubled():
+    assert true_chance([1, 1], [[1], [0]], Fraction(1, 2)) == 2 * true_chance([1, 1], [[1], [1]], Fraction(1, 2))
+    assert reflection_bound([1, 1], Fraction(1, 2)) == 0.5
+
+
+def test_the_gaussian_bound_is_attained():
+    assert 0.25 <= gaussian_bound([1, 1], 2 - Fraction(1, 10**12)) < 0.25001
+
+
+def test_a_coarse_lattice_only_raises_the_count(monkeypatch):
+    deviations, room = [97, 64, 61, 40, 33, 20, 9, 1], Fraction(150)
+    fine = reflection_bound(deviations, room)
+    assert fine == 2 * true_chance(deviations, [[1]] * 8, room)
+    monkeypatch.setattr(tails, "_MOST_STEPS", 16)
+    assert reflection_bound(deviations, room) > fine
 
 
 def test_only_picks_that_can_deviate_count():
-    assert risk([1] * 5, [1, 1, 1, 0, 0], capacity=7, gamma=2) == published(3, 2)
+    assert (
+        risk_of(all_taken([1] * 5, [1, 1, 1, 0, 0], capacity=7, gamma=2)).bound == best_tail([1] * 3, Fraction(2)).bound
+    )
 
 
 @pytest.mark.parametrize(
@@ -66,12 +107,47 @@ def test_only_picks_that_can_deviate_count():
     [
         ({"capacity": 6, "gamma": 3}, 0),
         ({"capacity": 6, "gamma": 1}, 0),
-        ({"capacity": "5.999999999999999999999", "gamma": 1}, 0.5),
+        ({"capacity": "5.999999999999999999999", "gamma": 1}, pytest.approx(1 / 8)),
         ({"capacity": 0, "gamma": 1, "at_least": True}, 0),
-        ({"capacity": 1, "gamma": 1, "at_least": True}, 0.5),
-        ({"capacity": 99, "gamma": 1, "uncertain": "value"}, 0.5),
+        ({"capacity": 1, "gamma": 1, "at_least": True}, 0.25),
+        ({"capacity": 99, "gamma": 1, "uncertain": "value"}, 0.25),
         ({"capacity": 3, "gamma": 3, "uncertain": "value"}, 0),
+        ({"capacity": 2, "gamma": 0}, 1),
     ],
 )
 def test_it_is_zero_exactly_where_every_deviation_is_covered(options, expected):
-    assert risk([1, 1, 1], [1, 1, 1], **options) == expected
+    assert risk_of(all_taken([1, 1, 1], [1, 1, 1], **options)).bound == expected
+
+
+def test_without_deviations_the_risk_is_unknown():
+    risk = risk_of(all_taken([1, 1], [0, 0], capacity=2, gamma=1))
+    assert (risk.bound, risk.simulation) == (None, None)
+
+
+def test_the_bounds_of_several_sums_and_sides_add_up():
+    ones = [[1]] * 3
+    problem = all_taken([1, 1, 1], [1, 1, 1], capacity=5, gamma=1)
+    risk = risk_of(problem.subject_to(ones, at_least=1, at_most=5, deviation=ones, gamma=1), count=50_000)
+    assert risk.bound == 3 * 0.25
+    assert risk.simulation.low < 1 - (7 / 8) * (6 / 8) < risk.simulation.high
+
+
+@pytest.mark.parametrize("deviation", ["0.1", "0.1000000000000000000000000001", "1/3", "1e400"])
+@pytest.mark.parametrize(("hair", "chance"), [(0, 1 / 16), (Fraction(1, 10**40), 5 / 16)])
+def test_a_draw_that_meets_the_limit_exactly_is_no_failure(deviation, hair, chance):
+    problem = all_taken([0] * 4, [deviation] * 4, capacity=2 * Fraction(deviation) - hair, gamma=1)
+    simulation = risk_of(problem).simulation
+    assert simulation.low < chance < simulation.high < simulation.low + 0.02
+
+
+def test_the_seed_settles_the_draws():
+    problem = all_taken([0] * 20, range(1, 21), capacity=40, gamma=1)
+    first, again, other = (risk_of(problem, seed=seed).simulation for seed in (1, 1, 2))
+    assert first == again
+    assert first.failures != other.failures
+
+
+def test_real_menus_have_a_risk_that_people_can_use(shared_data):
+    plan = knapcert.price(shared_data / "uk-price-menus.csv", target_ratio="0.85", gamma=10)
+    (point,) = knapcert.sweep(plan.problem, [10]).points
+    assert point.simulation.high < point.risk < 3 * point.simulation.high

@@ -67,7 +67,7 @@ def risk_lines(risk: Risk) -> list[Line]:
         ("Risk", f"at most {percent_text(risk.bound)} ({risk.method}),"),
         ("", "if the picks deviate independently, symmetrically and within their deviations"),
     ]
-    if (simulation := risk.simulation) is not None:
+    if risk.bound and (simulation := risk.simulation) is not None:
         lines += [
             ("Simulated", f"{simulation_text(simulation)} at 95% confidence, in {counted(simulation.draws, 'draw')}"),
             ("", f"that move each pick up or down by its whole deviation (seed {simulation.seed})"),

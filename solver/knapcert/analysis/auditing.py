@@ -15,7 +15,6 @@ from knapcert.analysis.changes import Change, best_single_changes, changes_sheet
 from knapcert.analysis.risk import DEFAULT_DRAWS, Draws, Risk, Simulation
 from knapcert.files.plans.reading import StatedPlan, read_plan
 from knapcert.model.certificate import Certificate
-
 from knapcert.model.numbers import Number
 from knapcert.model.outcome import Outcome, evaluate
 from knapcert.model.problem import Problem

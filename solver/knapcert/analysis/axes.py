@@ -1,7 +1,7 @@
 """What a sweep moves: a Γ, the capacity, a constraint's limit, or a target ratio."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from typing import Any, Literal
@@ -22,12 +22,9 @@ _SIDES = ("at_most", "at_least")
 
 @dataclass(frozen=True, kw_only=True)
 class Axis:
-    kind: Kind
+    kind: Kind = "gamma"
     # The constraint that was named, if one was.
     constraint: str | None = None
-    # Whether a plan that holds for one setting holds for every smaller one. Otherwise it is for every larger one.
-    tightens_upwards: bool
-    problem_at: Callable[[Fraction], Problem] = field(repr=False, compare=False)
 
     @property
     def title(self) -> str:
@@ -36,7 +33,16 @@ class Axis:
         return f"gamma of {self.constraint}" if self.kind == "gamma" else self.constraint
 
 
-def gamma_axis(problem: Problem, name: str | None) -> Axis:
+@dataclass(frozen=True, kw_only=True)
+class Lever(Axis):
+    """An axis, with the means to move one problem along it."""
+
+    # Whether a plan that holds for one setting holds for every smaller one. Otherwise it is for every larger one.
+    tightens_upwards: bool
+    problem_at: Callable[[Fraction], Problem]
+
+
+def gamma_axis(problem: Problem, name: str | None) -> Lever:
     """The Γ of the named constraint. By default it is the table's own or, if that protects nothing, every other."""
     at: Callable[[Fraction], Problem]
     if name is not None:
@@ -52,26 +58,26 @@ def gamma_axis(problem: Problem, name: str | None) -> Axis:
         at = partial(_with_gammas, problem, uncertain)
     else:
         at = partial(_with_own_gamma, problem)
-    return Axis(kind="gamma", constraint=name, tightens_upwards=True, problem_at=at)
+    return Lever(kind="gamma", constraint=name, tightens_upwards=True, problem_at=at)
 
 
-def capacity_axis(problem: Problem) -> Axis:
+def capacity_axis(problem: Problem) -> Lever:
     if problem.budget is None or priced(problem) is not None:
         raise InputError("this problem has no capacity to move")
-    return Axis(kind="capacity", tightens_upwards=problem.at_least, problem_at=problem.with_capacity)
+    return Lever(kind="capacity", tightens_upwards=problem.at_least, problem_at=problem.with_capacity)
 
 
-def ratio_axis(problem: Problem, name: str = TARGET_RATIO) -> Axis:
+def ratio_axis(problem: Problem, name: str = TARGET_RATIO) -> Lever:
     origin = priced(problem)
     if origin is None:
         raise InputError(f"{option('target_ratios')} is for the problem of a PricePlan")
     at = partial(origin.with_target, problem, name)
     if name == TARGET_RATIO:
-        return Axis(kind="target_ratio", tightens_upwards=True, problem_at=at)
-    return Axis(kind="limit", constraint=name, tightens_upwards=True, problem_at=at)
+        return Lever(kind="target_ratio", tightens_upwards=True, problem_at=at)
+    return Lever(kind="limit", constraint=name, tightens_upwards=True, problem_at=at)
 
 
-def limit_axis(problem: Problem, name: str) -> Axis:
+def limit_axis(problem: Problem, name: str) -> Lever:
     """The limit of the named constraint. For one with two, the name ends in `.at_most` or `.at_least`."""
     stem, _, suffix = name.rpartition(".")
     side = suffix if suffix in _SIDES and all(limit.name != name for limit in problem.constraints) else None
@@ -85,7 +91,7 @@ def limit_axis(problem: Problem, name: str) -> Axis:
         raise InputError(f"the constraint {quoted(name)} has two limits; name {choices}")
     sides = stated if side is None else [side]
     title = _common_name(limits)
-    return Axis(
+    return Lever(
         kind="limit",
         constraint=title if side is None else f"{title}.{side}",
         tightens_upwards=sides == ["at_least"],

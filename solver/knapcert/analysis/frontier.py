@@ -11,7 +11,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from knapcert.analysis import axes
-from knapcert.analysis.axes import Axis
+from knapcert.analysis.axes import Axis, Lever
 from knapcert.analysis.frontier_views import frontier_document, frontier_summary, points_sheet, points_table
 from knapcert.analysis.grids import Grid, default_gammas, read_gammas, read_settings
 from knapcert.analysis.risk import DEFAULT_DRAWS, Draws, Risk, Simulation, has_deviations
@@ -67,7 +67,7 @@ class Frontier(Viewable):
     nominal: Point
     interrupted: bool
     problem: Problem = field(compare=False)
-    _axis: Axis = field(compare=False)
+    _axis: Axis = field(default=Axis(), compare=False)
     _draws: Draws = field(default=Draws(), compare=False)
     _doubts: tuple[str, ...] = field(default=(), compare=False)
 
@@ -161,7 +161,7 @@ def sweep(
         nominal=points[loosest],
         interrupted=latest.stopped == "interrupt" or not points.keys() >= set(grid),
         problem=problem,
-        _axis=axis,
+        _axis=Axis(kind=axis.kind, constraint=axis.constraint),
         _draws=simulated,
         _doubts=doubts,
     )
@@ -176,7 +176,7 @@ def checked_risk(risk: Number, name: str, problem: Problem) -> Fraction:
     return most
 
 
-def _axis_and_grid(problem: Problem, given: Mapping[str, Grid], constraint: str | None) -> tuple[Axis, list[Fraction]]:
+def _axis_and_grid(problem: Problem, given: Mapping[str, Grid], constraint: str | None) -> tuple[Lever, list[Fraction]]:
     """The grid is empty where it is left to the problem."""
     if len(given) > 1:
         raise InputError(f"a sweep moves one figure, but both {' and '.join(list(given)[:2])} are given")
@@ -199,7 +199,7 @@ def _doubts(problem: Problem, axis: Axis, grid: Sequence[Fraction]) -> tuple[str
     return (text,)
 
 
-def _default_grid(axis: Axis, nominal: Result) -> list[Fraction]:
+def _default_grid(axis: Lever, nominal: Result) -> list[Fraction]:
     """From the most groups, and the most picks at Γ = 0, that can deviate in any sum whose Γ moves."""
     problem, table = nominal.problem, nominal.problem.table
     moved = axis.problem_at(Fraction(1))

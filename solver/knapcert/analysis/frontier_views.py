@@ -104,5 +104,5 @@ def _cells(point: Point, nominal: Fraction | None) -> list[str]:
         share = f"{short_text(100 * point.loss / abs(nominal), 3)}%" if nominal else ""
         losses = [short_text(point.loss, 7), share, f"{point.changed:,}"]
     risk = "unknown" if point.risk is None else percent_text(point.risk)
-    simulated = "" if point.simulation is None else simulation_text(point.simulation)
+    simulated = "" if point.simulation is None else simulation_text(point.simulation) if point.risk else "0%"
     return [*start, short_text(point.value), *losses, risk, simulated, search_remark(point.result)]

@@ -67,8 +67,8 @@ class Terms:
             raise InputError(f"{option('max_changes')}: {quoted(max_changes)} is not a whole number of products")
         if terms.min_margin is not None and terms.min_margin > 1:
             raise InputError(
-                f"{option('min_margin')}: {quoted(min_margin)} is not a share of the revenue. For 40% write 0.4 or 40%; "
-                f"for an amount of money, use {option('min_profit')}"
+                f"{option('min_margin')}: {quoted(min_margin)} is not a share of the revenue. "
+                f"For 40% write 0.4 or 40%; for an amount of money, use {option('min_profit')}"
             )
         if "%" in str(min_profit):
             raise InputError(f"{option('min_profit')} is an amount; for a share, use {option('min_margin')}")

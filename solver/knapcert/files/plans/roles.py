@@ -50,11 +50,13 @@ def find_roles(cells: Cells, problem: Problem, offers: Offers, given: Mapping[st
     finder = _Finder(cells, problem, given)
     figures = {name: place for name in FIGURES if (place := finder.named(name)) is not None}
     if problem.table.lists_items:
-        group = None
-        option = finder.named("option")
-        if option is None or (not finder.is_given("option") and finder.holds_marks(option) and finder.has("group")):
-            option = finder.named("group")
-        option = finder.settle("option", option, lambda cell, _: offers.options.find(cell) is not None)
+        group, item, option = None, finder.named("group"), finder.named("option")
+        # Beside the item's name, the option may say whether to take it.
+        has_both = item is not None and option is not None and cells.columns[item] != cells.columns[option]
+        if has_both and option is not None and finder.holds_marks(option) and not given:
+            return Roles(None, item, option, figures)
+        named = item if option is None else option
+        option = finder.settle("option", named, lambda cell, _: offers.options.find(cell) is not None)
     else:
         option = finder.named("option")
         finder.taken.add(option)
@@ -94,9 +96,6 @@ class _Finder:
 
     def is_given(self, role: str) -> bool:
         return role in self._given
-
-    def has(self, role: str) -> bool:
-        return self.named(role) is not None
 
     def named(self, role: str) -> int | None:
         claimed = {header_key(header) for other, header in self._given.items() if other != role}
