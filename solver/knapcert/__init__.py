@@ -9,8 +9,12 @@ from typing import TYPE_CHECKING
 from knapcert.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from knapcert.analysis.auditing import audit as audit
+    from knapcert.analysis.forcing import what_if as what_if
     from knapcert.analysis.frontier import Frontier as Frontier
     from knapcert.analysis.frontier import sweep as sweep
+    from knapcert.analysis.ranking import best_plans as best_plans
+    from knapcert.analysis.remedies import how_far_off as how_far_off
     from knapcert.files.linear.export import write_model as write_model
     from knapcert.files.linear.reading import read_model as read_model
     from knapcert.files.plans.frames import picks_frame as picks_frame
@@ -59,8 +63,11 @@ _HOMES = {
     "Requires": "model.rules.stated",
     "Result": "results.answers",
     "SameOption": "model.rules.stated",
+    "audit": "analysis.auditing",
+    "best_plans": "analysis.ranking",
     "bound": "search.paper.bounding",
     "generate": "generators.families",
+    "how_far_off": "analysis.remedies",
     "picks_frame": "files.plans.frames",
     "plot_frontier": "reports.plot",
     "price": "pricing.menus",
@@ -69,6 +76,7 @@ _HOMES = {
     "read_table": "files.tables.reading",
     "solve": "search.solving",
     "sweep": "analysis.frontier",
+    "what_if": "analysis.forcing",
     "write_model": "files.linear.export",
 }
 
