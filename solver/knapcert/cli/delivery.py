@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
 
@@ -13,6 +13,9 @@ from knapcert.cli.progress import Activity
 from knapcert.results.answers import Bound, Result, no_certificate
 from knapcert.support.atomic import packed_for, write_atomically, written_together
 from knapcert.support.checker_limits import limits_notice
+
+if TYPE_CHECKING:
+    from knapcert.analysis.remedies import Remedies
 
 
 @dataclass(frozen=True)
@@ -70,10 +73,12 @@ class Outputs:
                     self._mention_limits(plain)
         if check.exit_code:
             note(f"knapcert: {check.remark}")
+        remedies = _remedies(answer)
         if self.as_json:
-            show_json({**document(), "verified": check.verified})
+            show_json({**document(), **({} if remedies is None else remedies.to_dict()), "verified": check.verified})
         else:
-            show_summary([*summary(), *written, *([("Check", check.remark)] if check.remark else [])])
+            advice = [] if remedies is None else remedies._summary()
+            show_summary([*summary(), *advice, *written, *([("Check", check.remark)] if check.remark else [])])
         raise typer.Exit(
             check.exit_code or (ExitCode.NO_SOLUTION if answer.status == "infeasible" else ExitCode.SUCCESS)
         )
@@ -113,6 +118,21 @@ class Outputs:
     def _mention_limits(self, content: bytes) -> None:
         if self.proof.certificate is not None and (notice := limits_notice(content, self.proof.certificate)):
             caution(notice)
+
+
+def _remedies(answer: Result | Bound) -> "Remedies | None":
+    """How far off an infeasible problem is. Ctrl-C ends only this search, since the answer is already found."""
+    if not isinstance(answer, Result) or answer.status != "infeasible":
+        return None
+    from knapcert.analysis.remedies import Remedies, how_far_off
+
+    try:
+        with Activity("Looking for the cause"):
+            # A change to one constraint can help only if that one is in every conflict.
+            among = None if answer.conflict is None else answer.conflict.constraints
+            return how_far_off(answer.problem, among=among, time_limit=answer._seconds_to_explain)
+    except KeyboardInterrupt:
+        return Remedies(remedies=(), feasible=False, complete=False)
 
 
 def _check(content: bytes) -> _Check:

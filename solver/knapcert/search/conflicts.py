@@ -15,6 +15,8 @@ from knapcert.search.requests import Found, Request
 
 Search = Callable[[Problem, Request], Found]
 
+MOST_SECONDS_TO_EXPLAIN = 5.0
+
 # One hard subset may use only this share of the time, so that the others are still tried.
 _SHARE_OF_ONE_TRIAL = 0.25
 
