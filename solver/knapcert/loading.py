@@ -18,7 +18,7 @@ _OF_TABLE = (*SETTING_NAMES, *READING_NAMES)
 _OF_INSTANCE = (*SETTING_NAMES, "encoding", "instance")
 _OF_MODEL = ("deviations", "capacity", "gamma", "uncertain", "encoding", "maximize", "minimize", *_RULES)
 _STATED_BY_MODEL = ("at_most_one", "at_least")
-_OF_PRICES = ("target_ratio", "band")
+_OF_PRICES = ("target_ratio", "band", "max_changes", "min_margin", "min_profit", "worst_case_revenue")
 
 
 def read_problem(source: Source, **options: Any) -> Problem:
@@ -53,7 +53,7 @@ def read_problem(source: Source, **options: Any) -> Problem:
 def _read_menus(source: Source, given: dict[str, Any]) -> Problem:
     from knapcert.pricing.menus import read_menus
 
-    _refuse_others(given, ("gamma", *_OF_PRICES, *READING_NAMES), "price menus")
+    _refuse_others(given, ("gamma", *_OF_PRICES, *_RULES, *READING_NAMES), "price menus")
     if "gamma" not in given:
         raise InputError(
             f"{option('gamma')} is required with {option('target_ratio')}: how many demands may deviate at once?"

@@ -46,6 +46,7 @@ def problem_arguments(model: ModelOptions, reader: ReaderOptions, prices: PriceO
         "gamma": None if model.gamma is None else exact_gamma(model.gamma, "--gamma"),
         **{name: getattr(model, name) for name in _PASSED_ON},
         **rule_arguments(model),
+        **prices.arguments(),
         "target_ratio": _optional_amount(prices.target_ratio, "--target-ratio"),
         "band": band_share(prices.band),
         **reader_arguments(reader),

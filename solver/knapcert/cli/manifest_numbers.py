@@ -9,7 +9,8 @@ from knapcert.model.written import respell, shown_mark
 from knapcert.support.doubts import warn
 from knapcert.support.text import quoted
 
-_NUMBERS = ("capacity", "gamma", "target_ratio", "band", "gap", "time_limit", "deviation_share")
+_OF_PRICES = ("target_ratio", "band", "max_changes", "min_margin", "min_profit")
+_NUMBERS = ("capacity", "gamma", *_OF_PRICES, "gap", "time_limit", "deviation_share")
 # One entry of a cell that lists several. A semicolon or a line end parts them, except in double quotes.
 ENTRY = re.compile(r'(?:"[^"]*"|[^;\n])+')
 # The limit that ends a constraint's text, or that starts a band. A link ends in a label, which is no number.
