@@ -1,0 +1,194 @@
+"""Made-up models with several constraints, solved with so little patience that every path of the tree is reached.
+
+`python -m tests.properties.hard_trees COUNT [FIRST_SEED]` runs a campaign.
+"""
+
+import sys
+from collections import Counter
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from fractions import Fraction
+from random import Random
+from unittest.mock import patch
+
+import numpy as np
+
+import knapcert
+import knapcheck
+from knapcert.testing import Instance, Option, SideConstraint
+from knapcert.testing.edges import placed, with_limit_at
+from knapcert.testing.enumeration import Enumeration, selection_count
+from knapcert.testing.instance import with_senses
+from knapcert.testing.subject import picks_of
+
+# The constants that keep a path of the search for large or hard models, with values that open it to small ones.
+IMPATIENCE = {
+    "rounds.MOST_ROWS": [0, 1, 2],
+    "relaxing._MOST_ROWS": [0, 2],
+    "relaxing._ENTRIES_PER_CALL": [1],
+    "best_first.HARD_WORK": [0, 0, 30_000],
+    "best_first._SLICE": [20, 500],
+    "best_first._NEGLIGIBLE": [0, 1e9],
+    "walker._STACK_ENTRIES": [1, 200],
+    "walker._FIRST_RECORD": [8],
+    "descent._FIRST_CHOICES": [0],
+    "hunting._FIRST_CHOICES": [1],
+    "apart._TURN": [1],
+    "parts._MOST_PARTS": [2],
+    "presolving._MOST_PASSES": [0, 1],
+    "bounds._MOST_PIVOTS": [0, 1],
+    "engine.QUICK_CHECK_COST": [0, 500],
+}
+MOST_SELECTIONS = 20_000
+UNITS = [1] * 8 + [6, Fraction(1, 100), Fraction(5, 7), 10**20 + 1, 10**400 + 1]
+HAIRS = [0, 0, 0, Fraction(1, 10**12), Fraction(-1, 10**12), Fraction(-1, 10**30), -1]
+
+
+@contextmanager
+def impatient(random):
+    """Lower a random choice of the constants."""
+    share = random.choice([0, 0.3, 0.6])
+    with ExitStack() as patches:
+        for name, values in IMPATIENCE.items():
+            if random.random() < share:
+                patches.enter_context(patch(f"knapcert.search.tree.{name}", random.choice(values)))
+        yield
+
+
+def made_up(random, *, large=False):
+    """A model whose limits bind, so that its proof needs a search. Brute force can solve it unless it is `large`."""
+    at_most_one, options = random.random() < 0.4, random.choice([1, 1, 2, 3, 5])
+    count = random.randint(12, 45) if large else int(np.log(MOST_SELECTIONS) / np.log(options + 1))
+    sizes = [options + (not at_most_one) - (random.random() < 0.1 and options > 1) for _ in range(count)]
+    scale, noise = random.choice([4, 30, 1000]), random.choice([0, 0.1, 1])
+    weights = [[random.randint(1, scale) for _ in range(size)] for size in sizes]
+
+    def figures(unit, *, groups=range(count), bonus=0):
+        """In step with the weights. A few are 1 higher, so that no common factor makes long numbers short."""
+        return [
+            [
+                (group in groups) * ((weight + bonus + random.randint(0, int(noise * scale))) * unit + jitter(unit))
+                for weight in own
+            ]
+            for group, own in enumerate(weights)
+        ]
+
+    def jitter(unit):
+        return unit > 100 and random.random() < 0.2
+
+    def deviations(unit, groups=range(count)):
+        most = random.choice([1, 3, scale])
+        return [[(group in groups) * random.randint(0, most) * unit for _ in own] for group, own in enumerate(weights)]
+
+    def gamma():
+        return Fraction(random.choice([1, 2, 2, 3, 4, 6]), 2)
+
+    def constraint(groups, *, is_uncertain):
+        unit, kind = random.choice(UNITS), random.choice(["figures", "figures", "signed", "count", "link"])
+        terms = figures(unit, groups=groups)
+        if kind == "signed":
+            terms = [[term * random.choice([1, -1]) for term in own] for own in terms]
+        elif kind == "count":
+            terms = [[unit * (bool(term) and random.random() < 0.6) for term in own] for own in terms]
+        elif kind == "link":
+            signs = dict(zip(random.choices(groups, k=2), (unit, -unit), strict=True))
+            terms = [[signs.get(group, 0) * (place + 1) for place in range(size)] for group, size in enumerate(sizes)]
+        kinds = [{"at_most": 0}] * 3 + [{"at_least": 0}, {"at_least": 0, "at_most": 2 * unit}]
+        if is_uncertain:
+            return SideConstraint(
+                terms=terms, deviations=deviations(unit, groups), gamma=gamma(), **random.choice(kinds)
+            )
+        return SideConstraint(terms=terms, **random.choice([*kinds, {"at_least": 0, "at_most": 0}]))
+
+    uncertain_sums, value_unit = random.choice([0, 0, 0, 1, 1, 2, 3, 4]), random.choice(UNITS)
+    on_value = uncertain_sums > 0 and random.random() < 0.3
+    parts, links = random.choice([(1, 0), (1, 0), (2, 0), (3, 0), (2, 1), (3, 1), (4, 2)])
+    scopes = [range(count)] * links + [range(part % parts, count, parts) for part in range(random.randint(2, 5))]
+    uncertain = random.sample(range(len(scopes)), min(uncertain_sums - on_value, len(scopes)))
+    columns = figures(value_unit, bonus=random.choice([0, scale // 3])), deviations(value_unit * on_value)
+    instance = Instance(
+        groups=[
+            [Option(value, 0, risk) for value, risk in zip(*own, strict=True)] for own in zip(*columns, strict=True)
+        ],
+        capacity=0,
+        gamma=gamma() * on_value,
+        uncertain="value",
+        at_most_one=at_most_one,
+        constraints=[constraint(scope, is_uncertain=place in uncertain) for place, scope in enumerate(scopes)],
+    )
+    return with_senses(with_limits(instance, random), minimize=random.random() < 0.3, at_least=False)
+
+
+def with_limits(instance, random):
+    """Each limit is at one selection's total. Then one is often moved to the optimum's total, or a hair beside it."""
+    picks = [random.choice([*range(len(group)), *[None] * instance.at_most_one]) for group in instance.groups]
+    _, *totals = Enumeration(instance).totals(picks)
+    rooms = [Fraction(random.choice([0, 0, 1, 3])) for _ in totals]
+    instance = replace(instance, constraints=tuple(map(placed, instance.constraints, totals, rooms)))
+    if random.random() < 0.5:
+        return instance
+    if selection_count(instance) <= MOST_SELECTIONS:
+        picks = Enumeration(instance).best()
+    return with_limit_at(instance, picks, random.randint(1, len(totals)), Fraction(random.choice(HAIRS)))
+
+
+def stopping_at(turn):
+    """Makes every search stop at this call of `should_stop`, as a time limit would."""
+    calls = iter(range(turn))
+
+    def should_stop(control):
+        if next(calls, None) is None:
+            control.stopped = control.stopped or "time_limit"
+        return control.stopped is not None
+
+    return patch("knapcert.search.control.Control.should_stop", should_stop)
+
+
+def solved(instance, random, turns=10**9):
+    """The result under random constants and limits, with its plan and its certificate checked, and what it used."""
+    stops = random.random() < 0.25
+    options = random.choice([{}] * 6 + [{"gap": Fraction(1, 50)}, {"memory_limit": random.choice([3000, 30_000])}])
+    with impatient(random), stopping_at(random.randint(0, 40) if stops else turns):
+        result = knapcert.solve(instance.problem(), **options)
+    assert stops or options or turns < 10**9 or result.status in ("optimal", "infeasible")
+    used = {result.status, *["exact LP"] * result.work.slow_path}
+    if result.status != "unknown":
+        certificate = result.certificate()
+        verdict = knapcheck.verify(certificate)
+        assert (verdict.status, verdict.lower, verdict.upper) == ("verified", result.lower, result.upper), (
+            verdict.message
+        )
+        used |= {step["step"] for step in certificate.proof.get("tree", ())}
+        used |= {"labels"} & set(certificate.proof)
+    if result.value is not None:
+        assert Enumeration(instance).worth(picks_of(instance, result)) == result.value
+    return result, used
+
+
+def agrees_with_brute_force(seed):
+    """Returns what the solve used."""
+    random = Random(seed)
+    instance = made_up(random)
+    result, used = solved(instance, random)
+    enumeration = Enumeration(instance)
+    best = enumeration.best()
+    if result.status != "unknown":
+        assert (
+            result.status == "infeasible" if best is None else result.lower <= enumeration.worth(best) <= result.upper
+        )
+    return used
+
+
+def campaign(count, first_seed=0):
+    used = Counter()
+    for seed in range(first_seed, first_seed + count):
+        try:
+            used.update(agrees_with_brute_force(seed))
+        except Exception as error:
+            error.add_note(f"The seed is {seed}.")
+            raise
+    return used
+
+
+if __name__ == "__main__":
+    print(campaign(*map(int, sys.argv[1:])))
