@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from knapcert.model.rules.stated import SameOption as SameOption
     from knapcert.pricing.menus import PricePlan as PricePlan
     from knapcert.pricing.menus import price as price
+    from knapcert.reports.page import report as report
     from knapcert.reports.plot import plot_frontier as plot_frontier
     from knapcert.results.answers import Bound as Bound
     from knapcert.results.answers import Progress as Progress
@@ -74,6 +75,7 @@ _HOMES = {
     "read_frame": "files.tables.frames",
     "read_model": "files.linear.reading",
     "read_table": "files.tables.reading",
+    "report": "reports.page",
     "solve": "search.solving",
     "sweep": "analysis.frontier",
     "what_if": "analysis.forcing",

@@ -12,8 +12,8 @@ import knapcert
 import knapcheck
 from knapcert.cli.main import run
 from knapcert.model.certificate import load_certificate
+from knapcert.reports.mixture import read_mixture
 from knapcert.reports.page import build_report
-from knapcert.reports.plan import read_plan
 from knapcert.support.atomic import packed_for
 from tests.report.pages import page_of, words
 
@@ -48,8 +48,8 @@ def test_every_variant_reads_in_the_users_terms(servers, variant):
     assert f"the {uncertain} of that many picks may {'fall' if falls else 'rise'}" in text
 
     certificate = load_certificate(knapcert.bound(problem).certificate().to_bytes())
-    mixture = read_plan(certificate, knapcert.Oracle(problem).thresholds)
-    assert mixture.worst_weight >= 60 if at_least else mixture.worst_weight <= 60
+    mixture = read_mixture(certificate, knapcert.Oracle(problem).thresholds)
+    assert mixture.use.worst >= 60 if at_least else mixture.use.worst <= 60
     if uncertain == "weight":
         assert float(mixture.nominal_value) == pytest.approx(certificate.lower, rel=1e-6, abs=1e-6)
 

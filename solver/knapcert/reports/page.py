@@ -1,71 +1,159 @@
-"""The report: one page about one certificate."""
+"""`report`: one page about one certificate."""
 
-import base64
 import hashlib
+import html
+import os
 import shlex
-from collections.abc import Callable
-from dataclasses import dataclass
-from fractions import Fraction
-from importlib.resources import files
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
-import jinja2
-
 import knapcheck
+from knapcert.analysis.priced import priced
+from knapcert.analysis.risk import DEFAULT_DRAWS, Draws
+from knapcert.files.certificates.against import first_difference
 from knapcert.model.certificate import Certificate, load_certificate
-from knapcert.model.figures import counted, value_text
-from knapcert.model.numbers import from_spelling, short_text
+from knapcert.model.problem import Problem
 from knapcert.reports import chart
 from knapcert.reports.curve import Curve, trace
-from knapcert.reports.plan import read_plan
+from knapcert.reports.mixture import read_mixture
+from knapcert.reports.rendering import render
+from knapcert.reports.tree import outline
+from knapcert.reports.witness import certified_plan
 from knapcert.results.answers import Progress
-from knapcert.support.text import printable
-from knapcert.support.version import __version__
+from knapcert.support.atomic import StrPath, write_atomically
+from knapcert.support.errors import InputError
 
-_LONGEST_LABEL = 200
-_MOST_EXACT_DIGITS = 12
-_ROUNDED_DIGITS = 7
+_CHUNK = 2**20
+_UNNAMED = "certificate.json"
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Report:
+    """The checker's `verdict`, and the HTML `page` about it. A notebook shows the page."""
+
     verdict: knapcheck.Verdict
     page: bytes
+
+    def write(self, path: StrPath) -> None:
+        """Write the page atomically."""
+        write_atomically(path, self.page)
+
+    def _repr_html_(self) -> str:
+        # A frame keeps the page's style out of the notebook's.
+        source = html.escape(self.page.decode())
+        return f'<iframe sandbox srcdoc="{source}" style="width:100%;height:45em;border:1px solid #d5dae0"></iframe>'
+
+    def __repr__(self) -> str:
+        return f"Report({self.verdict.status}, {len(self.page):,} bytes)"
+
+
+def report(
+    source: Any,
+    path: StrPath | None = None,
+    *,
+    against: Problem | None = None,
+    draws: int = DEFAULT_DRAWS,
+    seed: int = 0,
+    limits: knapcheck.Limits | None = None,
+) -> Report:
+    """Verify a certificate and describe it on one HTML page, which is also written if there is a `path`.
+
+    `source` is an answer that has a certificate, a `Certificate`, a file's path, or its bytes. With `against`, the
+    certificate must be about that problem, and the page speaks in its terms; an answer brings its own.
+    """
+    if against is not None and not isinstance(against, Problem):
+        raise InputError(f"against must be a knapcert.Problem, not a {type(against).__name__}")
+    simulated, limits = Draws(draws, seed), limits or knapcheck.Limits()
+    name, warnings = _UNNAMED, getattr(source, "warnings", ())
+    if isinstance(source, str | os.PathLike):
+        if path is not None and Path(path).resolve() == Path(source).resolve():
+            raise InputError("the page would overwrite its certificate; give another path")
+        name, content = Path(source).name, read_certificate(source, most=limits.file_bytes)
+    elif isinstance(source, bytes):
+        content = source
+    elif isinstance(source, Certificate):
+        against, content = against or source.problem, source.to_bytes()
+    elif hasattr(source, "certificate"):
+        certificate = source.certificate()
+        against, content = against or getattr(source, "problem", certificate.problem), certificate.to_bytes()
+    else:
+        raise InputError(f"a result, a certificate or its file is needed, not a {type(source).__name__}")
+    made = build_report(content, name=name, against=against, warnings=warnings, draws=simulated, limits=limits)
+    if path is not None:
+        made.write(path)
+    return made
 
 
 def build_report(
     content: bytes,
     *,
     name: str,
+    against: Problem | None = None,
+    warnings: Sequence[str] = (),
+    draws: Draws | None = None,
     limits: knapcheck.Limits | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Report:
     """Verify the file `content` and describe it. Unless it is verified, the page repeats nothing that it claims."""
     limits = limits or knapcheck.Limits()
     verdict = knapcheck.verify(content, limits=limits)
-    style = files("knapcert.reports").joinpath("templates", "style.css").read_text(encoding="utf-8")
+    origin = None if against is None else against.origin
     facts: dict[str, Any] = {
         "name": name,
-        "verdict": verdict,
+        "origin": origin,
         "command": _check_command(name, limits),
         # A file past the limit on its size is not read to its end.
         "file_digest": hashlib.sha256(content).hexdigest() if len(content) <= limits.file_bytes else None,
-        "version": __version__,
-        "style": style,
-        "style_digest": base64.b64encode(hashlib.sha256(style.encode()).digest()).decode(),
     }
-    if verdict.verified:
-        certificate = load_certificate(content)
-        curve = _trace_aloud(certificate, progress)
-        facts |= {
-            "certificate": certificate,
-            "problem": certificate.problem,
-            "curve": curve,
-            "charts": chart.charts(curve),
-            "plan": read_plan(certificate, curve.thresholds),
-        }
-    template = _environment().get_template("verified.html" if verdict.verified else "unverified.html")
-    return Report(verdict=verdict, page=template.render(facts).encode())
+    if not verdict.verified:
+        return _refusal(verdict, verdict.status, facts)
+    certificate = load_certificate(content)
+    if against is not None:
+        difference = first_difference(certificate.problem, against, priced=priced(against) is not None)
+        if difference is not None:
+            subject = "that problem" if origin is None else f"{origin.name} with these options"
+            message = f"The certificate is valid, but it is not about {subject}: {difference}."
+            verdict = replace(verdict, status="rejected", message=message, kind=None, lower=None, upper=None)
+            return _refusal(verdict, "mismatch", facts)
+        warnings = list(dict.fromkeys([*against.warnings, *warnings]))
+    facts |= _findings(certificate, against, draws or Draws(), progress) | {"verdict": verdict, "warnings": warnings}
+    return Report(verdict=verdict, page=render("prices.html" if priced(facts["problem"]) else "verified.html", facts))
+
+
+def read_certificate(path: StrPath, *, most: int) -> bytes:
+    """The file as it is, still compressed. Past `most` bytes, only enough for the checker to refuse it."""
+    content = bytearray()
+    try:
+        with Path(path).open("rb") as file:
+            while len(content) <= most and (chunk := file.read(_CHUNK)):
+                content += chunk
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    return bytes(content)
+
+
+def _refusal(verdict: knapcheck.Verdict, fault: str, facts: dict[str, Any]) -> Report:
+    return Report(verdict=verdict, page=render("unverified.html", facts | {"verdict": verdict, "fault": fault}))
+
+
+def _findings(
+    certificate: Certificate, given: Problem | None, draws: Draws, progress: Callable[[Progress], object] | None
+) -> dict[str, Any]:
+    facts: dict[str, Any] = {"certificate": certificate, "problem": given or certificate.problem}
+    facts |= dict.fromkeys(("tree", "curve", "plan", "mixture"))
+    if "tree" in certificate.proof:
+        facts["tree"] = outline(certificate.proof["tree"])
+    else:
+        facts["curve"] = _trace_aloud(certificate, progress)
+        facts["charts"] = chart.charts(facts["curve"])
+    if certificate.kind == "optimum":
+        plan = certified_plan(certificate, given, draws)
+        facts |= {"plan": plan, "problem": plan.problem}
+    elif certificate.kind == "lp_bound":
+        facts |= {"mixture": read_mixture(certificate, facts["curve"].thresholds), "problem": certificate.problem}
+    return facts
 
 
 def _trace_aloud(certificate: Certificate, progress: Callable[[Progress], object] | None) -> Curve:
@@ -83,34 +171,3 @@ def _check_command(name: str, limits: knapcheck.Limits) -> str:
     defaults = vars(knapcheck.Limits())
     flags = [f"--max-{key.replace('_', '-')}={limit}" for key, limit in vars(limits).items() if limit != defaults[key]]
     return shlex.join(["knapcheck", *flags, f"./{name}" if name.startswith("-") else name])
-
-
-def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("knapcert.reports"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters.update(
-        counted=counted,
-        in_full=value_text,
-        label=_label,
-        printable=printable,
-        rounded=_rounded,
-        short=short_text,
-    )
-    environment.globals.update(WIDTH=chart.WIDTH, HEIGHT=chart.HEIGHT)
-    return environment
-
-
-def _label(text: str) -> str:
-    return printable(text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…")
-
-
-def _rounded(number: Fraction) -> str:
-    """`number` itself if it is short, and otherwise rounded and marked as such."""
-    text = short_text(number, _MOST_EXACT_DIGITS)
-    return text if from_spelling(text) == number else f"≈{short_text(number, _ROUNDED_DIGITS)}"

@@ -1,106 +1,113 @@
-"""The witness of a verified certificate, as a report shows it: its picks and its use of the capacity."""
+"""A plan as a report shows it: its picks, its use of each constraint, and each worst case."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
-from knapcert.model.certificate import Certificate
-from knapcert.model.numbers import from_spelling
-from knapcert.model.outcome import evaluate
+from knapcert.analysis.risk import Draws, Risk
+from knapcert.model.column import Column, Indices
+from knapcert.model.numbers import short_text
+from knapcert.model.outcome import Outcome, evaluate
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
+from knapcert.model.sums import Sum
+from knapcert.results.constraints import ConstraintUse, constraint_uses
+from knapcert.results.views import Sheet
 
-
-class Pick(NamedTuple):
-    group: str
-    option: str
-    value: Fraction
-    weight: Fraction
-    deviation: Fraction
-    share: Fraction
+MOST_PICKS = 20_000
+_MOST_DEVIATING = 10
+# With more, the table of picks would not fit on a sheet of paper.
+_MOST_FURTHER_COLUMNS = 3
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
-    """A selection or, for `lp_bound`, a mixture that fits at `threshold`. Rows are those of the problem's table."""
-
-    problem: Problem
-    rows: Sequence[int]
-    nominal_value: Fraction
-    nominal_weight: Fraction
-    worst_weight: Fraction
-    # Rows with their shares: those that deviate in the worst case, and those of a mixture's split group.
+class WorstCase:
+    summed: Sum
+    # From the nominal total to the worst.
+    shift: Fraction
+    # The rows that deviate, largest deviation first, each with the share of it that counts.
     deviating: Mapping[int, Fraction]
-    split: Mapping[int, Fraction]
-    threshold: Fraction | None = None
 
-    def picks(self, rows: Sequence[int], shares: Mapping[int, Fraction]) -> list[Pick]:
-        table, indices = self.problem.table, np.array(rows, dtype=np.int64)
-        groups = table.groups_of(indices).tolist()
-        options = table.option_labels()
+    @property
+    def shown(self) -> dict[int, Fraction]:
+        return dict(islice(self.deviating.items(), _MOST_DEVIATING))
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    problem: Problem
+    selection: Selection
+    draws: Draws
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        return evaluate(self.problem, self.selection)
+
+    @cached_property
+    def uses(self) -> Sequence[ConstraintUse]:
+        return constraint_uses(self.problem, self.selection, self.outcome)
+
+    @cached_property
+    def risk(self) -> Risk:
+        return Risk(self.outcome, self.selection, self.draws)
+
+    @cached_property
+    def worst_cases(self) -> list[WorstCase]:
+        outcome = self.outcome
+        sums = [(self.problem.objective, outcome.value, outcome.worst_value)]
         return [
-            Pick(
-                group=str(table.groups[group]),
-                option=str(options[row]),
-                value=table.value[row],
-                weight=table.weight[row],
-                deviation=table.deviation[row],
-                share=shares.get(row, Fraction(1)),
-            )
-            for group, row in zip(groups, rows, strict=True)
+            WorstCase(summed=summed, shift=worst - total.nominal, deviating=total.deviating)
+            for summed, total, worst in (*sums, *((use.limit, use.total, use.worst) for use in outcome.uses))
+            if total.deviating
         ]
 
+    @property
+    def count(self) -> int:
+        return len(self.selection.rows)
 
-def read_plan(certificate: Certificate, thresholds: Sequence[Fraction]) -> Plan | None:
-    problem, witness = certificate.problem, certificate.proof["witness"]
-    if witness is None:
-        return None
-    selection = Selection(problem.table, np.array(witness["selection"], dtype=np.int64))
-    if certificate.kind == "lp_bound":
-        shares = dict.fromkeys(selection.rows.tolist(), Fraction(1))
-        if "split" in witness:
-            _split(shares, selection, witness["split"])
-        return _mixture(problem, shares, thresholds[witness["threshold"]])
-    outcome = evaluate(problem, selection)
-    return Plan(
-        problem=problem,
-        rows=selection.rows.tolist(),
-        nominal_value=outcome.nominal_value,
-        nominal_weight=outcome.nominal_weight,
-        worst_weight=outcome.worst_weight,
-        deviating=outcome.deviating,
-        split={},
-    )
+    @property
+    def unpicked(self) -> int:
+        """How many of the user's groups have no pick."""
+        return len(self.problem.table.given.groups) - len(self.selection)
 
+    @property
+    def picks(self) -> Sheet:
+        return picks_table(self.problem, self.selection.rows[:MOST_PICKS])
 
-def _split(shares: dict[int, Fraction], selection: Selection, split: Mapping[str, Any]) -> None:
-    (group, position), share = split["option"], from_spelling(split["share"])
-    start, stop = selection.table.starts[group : group + 2].tolist()
-    for row, change in ((start + int(selection.positions[group]), -share), (start + position, share)):
-        # The position past a group's end stands for no pick.
-        if row < stop:
-            shares[row] = shares.get(row, 0) + change
+    def deviating_picks(self, case: WorstCase) -> Sheet:
+        rows, summed = np.array(list(case.shown), dtype=np.int64), case.summed
+        if summed is self.problem.budget and not self.problem.further_constraints:
+            return with_shares(picks_table(self.problem, rows), "Taken", case.shown.values())
+        places = summed.listed_rows.searchsorted(rows)
+        figures = {"Nominal": summed.terms, "Deviation": summed.deviations}
+        columns = [(name, column.take(places)) for name, column in figures.items() if column is not None]
+        return with_shares(_table(self.problem, rows, columns), "Taken", case.shown.values())
 
 
-def _mixture(problem: Problem, shares: Mapping[int, Fraction], threshold: Fraction) -> Plan:
-    table = problem.table
-    value = weight = Fraction(0)
-    protection = problem.gamma * threshold
-    for row, share in shares.items():
-        value += share * table.value[row]
-        weight += share * table.weight[row]
-        protection += share * max(table.deviation[row] - threshold, Fraction(0))
-    shift = 0 if problem.uncertain == "value" else -protection if problem.at_least else protection
-    return Plan(
-        problem=problem,
-        rows=sorted(row for row, share in shares.items() if share),
-        nominal_value=value,
-        nominal_weight=weight,
-        worst_weight=weight + shift,
-        deviating={},
-        split={row: share for row, share in shares.items() if 0 < share < 1},
-        threshold=threshold,
-    )
+def picks_table(problem: Problem, rows: Indices) -> Sheet:
+    table, further = problem.table, problem.further_constraints
+    columns = [("Value", table.value)]
+    if problem.budget is not None:
+        columns.append(("Weight", table.weight))
+    if problem.budget is not None or problem.objective.is_uncertain:
+        columns.append(("Deviation", table.deviation))
+    if len(further) <= _MOST_FURTHER_COLUMNS:
+        columns += [(limit.name, limit.spread(limit.terms, len(table.value))) for limit in further]
+    return _table(problem, rows, [(name, column.take(rows)) for name, column in columns])
+
+
+def with_shares(sheet: Sheet, heading: str, shares: Iterable[Fraction]) -> Sheet:
+    rows = [(*row, f"{short_text(100 * share, 4)}%") for row, share in zip(sheet.rows, shares, strict=False)]
+    return Sheet((*sheet.header, heading), rows)
+
+
+def _table(problem: Problem, rows: Indices, columns: Sequence[tuple[str, Column]]) -> Sheet:
+    labels = ("Item", "Copies") if problem.table.has_copies else ("Group", "Option")
+    figures = zip(*(column.fractions() for _, column in columns), strict=True)
+    picks = problem.table.picks_of(rows)
+    cells = [(str(group), str(option), *numbers) for (group, option), numbers in zip(picks, figures, strict=True)]
+    return Sheet((*labels, *(name for name, _ in columns)), cells)
