@@ -8,8 +8,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from knapcert.kernels.compiling import budgets
-from knapcert.kernels.tree import walking
 from knapcert.kernels.tree.bundles import Doubles, Places
 from knapcert.model.column import Indices
 from knapcert.search.tree import boxes
@@ -23,17 +21,13 @@ from knapcert.search.tree.linking import Linked
 from knapcert.search.tree.nodes import Node, Region, quick_proof
 from knapcert.search.tree.parts import divide
 from knapcert.search.tree.presolving import presolve
-from knapcert.search.tree.rounds import TASK_WORK
 from knapcert.search.tree.steps import Proof
 from knapcert.search.tree.system import Box, System
 
-# Work is counted in the walk's units. A slice of it takes a few hundredths of a second.
-_SLICE = 1_000_000
-_STEPS_PER_WORK = 16
 # After so much work on one node, it is worth trying parts with priced links, and then labels.
 HARD_WORK = 400_000
-# Hunts get this share of the work, once the search is no longer short.
-_HUNTING_SHARE = 0.25
+# Boxes are narrowed by the best plan, so hunts come first, until so many in a row have failed.
+_FIRST_FAILURES, _FIRST_HUNTS = 2, 8
 _NODE_BYTES = 2000
 # A box is searched as it is once its width can cost no more than this share of the gap.
 _NEGLIGIBLE = 0.05
@@ -55,9 +49,8 @@ class Search:
     def __init__(self, system: System, effort: Effort, gap: Fraction = Fraction(0)) -> None:
         self._system, self._effort = system, effort
         self.best = Best(system, gap)
-        self._hunter = Hunter(effort, self.best)
+        self._hunter = Hunter(system, effort, self.best)
         self._labelled: System | None = None
-        self._budgets = budgets(walking.advance, _SLICE, steps_each=_STEPS_PER_WORK)
         self._open: list[tuple[float, int, _Open]] = []
         self._order = itertools.count()
         # The highest bound of what is no longer open.
@@ -77,7 +70,7 @@ class Search:
         region = self._region(piece, boxes.likely_slots(self._system), None)
         division = divide(piece, with_links=False)
         for _ in range(0 if division else _CENTRINGS):
-            if (region.wanted != region.centre).any():
+            if (region.wanted != region.point).any():
                 region = self._region(piece, region.wanted, region.prices)
         self._root = self._add(self._nodes[0], region)
         if division is not None:
@@ -132,10 +125,9 @@ class Search:
     def _new_search(self, system: System) -> "Search":
         return Search(system, self._effort)
 
-    def _region(self, piece: Slice, centre: Indices, start: Doubles | None) -> Region:
-        self.work += TASK_WORK + 5 * len(piece.live)
-        self._effort.counts["nodes"] += 1
-        return boxes.region_of(piece, centre, start, self._effort.should_stop)
+    def _region(self, piece: Slice, wanted: Indices, start: Doubles | None) -> Region:
+        self.work += boxes.work_of(piece)
+        return boxes.region_of(piece, wanted, start, self._effort)
 
     def _add(self, parent: Node, region: Region) -> _Open:
         node = Node(parent.most)
@@ -157,19 +149,15 @@ class Search:
     def _is_time_to_hunt(self, top: _Open) -> bool:
         if top.parts is not None:
             return False
-        if not self._hunter.work and not self._is_narrow(top.region):
-            # Boxes are narrowed by the best plan, so they need one from the start.
+        hunter = self._hunter
+        if hunter.failures < _FIRST_FAILURES and hunter.hunts < _FIRST_HUNTS and not self._is_narrow(top.region):
             return True
-        return self._hunter.work < _HUNTING_SHARE * (self.work - HARD_WORK / 2)
+        return hunter.work < hunter.share * (self.work - HARD_WORK / 2)
 
     def _hunt(self, region: Region, *, heeding_stops: bool = True) -> None:
-        hunt = self._hunter.hunt(self._system, region)
-        while not hunt.is_finished and hunt.work < self._hunter.allowance:
-            hunt.advance(min(next(self._budgets), self._hunter.allowance - hunt.work))
-            if heeding_stops and self._effort.should_stop():
-                break
-        self._hunter.learn(hunt)
-        self.work += hunt.work
+        before = self._hunter.work
+        self._hunter.hunt(region, heeding_stops=heeding_stops)
+        self.work += self._hunter.work - before
 
     def _is_narrow(self, region: Region) -> bool:
         """Whether a round may search the box as it is, with the protections Γ·low + Σ (d − high)⁺."""
@@ -190,8 +178,7 @@ class Search:
         self._closed_most = max(self._closed_most, top.node.opening.most)
         for box in halves:
             self._effort.counts["boxes"] += 1
-            centre = boxes.centre_of(self._system, box, region.wanted)
-            self._add(top.node, self._region(Slice(self._system, live, box), centre, region.prices))
+            self._add(top.node, self._region(Slice(self._system, live, box), region.wanted, region.prices))
         return False
 
     def _advance_round(self, top: _Open) -> bool:
@@ -206,7 +193,7 @@ class Search:
             descent.round = None
         running = descent.round or descent.begin(self._labelled or self._system, top.node.most)
         before = running.work
-        running.advance(next(self._budgets))
+        running.advance(self._effort.next_slice())
         self.work += running.work - before
         if running.impostor is not None:
             return self._halve(top, self._risk_misjudged(running.impostor, top.region.box))

@@ -1,7 +1,10 @@
-"""Regions: bounding a box of thresholds by its LP, and halving it (rules 7 and 8)."""
+"""Regions: bounding a box of thresholds by its LP, and halving it (rules 7 and 8).
+
+A box's bound errs by up to its width for each pick whose deviation lies inside. So boxes are halved by their *breadth*:
+the width times the root of the number of thresholds.
+"""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +14,7 @@ from knapcert.kernels.tree.bundles import Doubles, Places
 from knapcert.model.column import Indices
 from knapcert.search.tree.bounds import bound_of, stakes_of
 from knapcert.search.tree.cores import Slice
+from knapcert.search.tree.effort import TASK_WORK, Effort
 from knapcert.search.tree.nodes import Region
 from knapcert.search.tree.relaxing import relax
 from knapcert.search.tree.steps import STEP_COST, Proof, Step
@@ -39,17 +43,23 @@ def likely_slots(system: System) -> Indices:
     return slots
 
 
-def region_of(piece: Slice, centre: Indices, start: Doubles | None, should_stop: Callable[[], bool]) -> Region:
-    """Bound a box with the prices of the LP at `centre`."""
+def work_of(piece: Slice) -> int:
+    return 2 * TASK_WORK + 8 * len(piece.live)
+
+
+def region_of(piece: Slice, wanted: Indices, start: Doubles | None, effort: Effort) -> Region:
+    """Bound a box with the prices of the LP at its thresholds that are nearest to those `wanted`."""
     system, live, box = piece
-    prices, picks = relax(Slice(system, live, Box.at(centre)), start, should_stop)
+    effort.counts["nodes"] += 1
+    point, centre = np.clip(wanted, box.low, box.high), _centre_of(system, box)
+    prices, picks = relax(Slice(system, live, Box.at(point)), start, effort.should_stop)
     bound = bound_of(system, live, box, prices, centre)
     if bound.most == math.inf:
-        # The LP was infeasible only at the centre, or it failed.
-        prices = value_alone(system) if start is None else start
+        # The LP was infeasible only at its point, or it failed.
+        prices = value_alone(system) if start is None or not start[0] else start
         bound = bound_of(system, live, box, prices, centre)
-    wanted = centre if picks is None or len(centre) == 1 else system.own_slots(system.entries_of(picks))
-    return Region(live=live, box=box, centre=centre, prices=prices, wanted=wanted, bound=bound)
+    wanted = point if picks is None or len(point) == 1 else system.own_slots(system.entries_of(picks))
+    return Region(live=live, box=box, point=point, prices=prices, wanted=wanted, bound=bound)
 
 
 def value_alone(system: System) -> Doubles:
@@ -68,7 +78,7 @@ def own_proof(system: System, region: Region) -> Proof:
     return Proof(region.bound.most, pricing.step("close"), pass_cost(system, region.live) * (1 + len(pricing.pivoted)))
 
 
-def centre_of(system: System, box: Box, wanted: Indices) -> Indices:
+def _centre_of(system: System, box: Box) -> Indices:
     thresholds = system.rounded.entries.thresholds
     centre = box.low.copy()
     for risk in np.flatnonzero(box.low < box.high).tolist():
@@ -101,7 +111,7 @@ def halve(system: System, region: Region, cutoff: float, risk: int | None = None
         tight.low[other], tight.high[other] = candidates[0], candidates[-1]
 
     if risk is None:
-        stakes = stakes_of(system, tight, region.prices)
+        stakes = stakes_of(system, tight, region.prices) * np.sqrt(tight.high - tight.low)
         risk = max(unsettled, key=lambda other: (stakes[other], tight.high[other] - tight.low[other]))
     thresholds = system.rounded.entries.thresholds
     for other in unsettled:
@@ -123,7 +133,9 @@ def _ranges(candidates: Indices, thresholds: Doubles) -> list[tuple[int, int]]:
     first, last = int(candidates[0]), int(candidates[-1])
     if first == last:
         return [(first, last)]
-    middle = thresholds[candidates].searchsorted((thresholds[first] + thresholds[last]) / 2, side="right")
+    # Each range gets the same breadth.
+    values, roots = thresholds[candidates], np.sqrt(np.arange(1, len(candidates) + 1))
+    middle = int(((values - values[0]) * roots - (values[-1] - values) * roots[::-1]).searchsorted(0))
     middle = min(max(middle, 1), len(candidates) - 1)
     return [(first, int(candidates[middle - 1])), (int(candidates[middle]), last)]
 

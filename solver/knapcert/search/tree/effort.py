@@ -2,13 +2,25 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from knapcert.kernels.compiling import budgets
+from knapcert.kernels.tree import walking
 from knapcert.kernels.tree.bundles import Places
 from knapcert.search.control import Control
 from knapcert.search.tree.system import System
+
+# Work is counted in the walk's units, of about 20 ns each. This is what a node costs outside the walk.
+TASK_WORK = 10_000
+_LONGEST_SLICE = 1_000_000
+_STEPS_PER_WORK = 16
+
+
+def _slices() -> Iterator[int]:
+    return budgets(walking.advance, _LONGEST_SLICE, steps_each=_STEPS_PER_WORK)
 
 
 @dataclass(kw_only=True)
@@ -22,6 +34,11 @@ class Effort:
     labels: list[dict[str, Any]] = field(default_factory=list)
     # Keyed by the fields of `Work`.
     counts: Counter[str] = field(default_factory=Counter)
+    _budgets: Iterator[int] = field(default_factory=_slices)
+
+    def next_slice(self) -> int:
+        """The work to do before the next look at the clock."""
+        return next(self._budgets)
 
     def should_stop(self) -> bool:
         if self.memory_left < 0:

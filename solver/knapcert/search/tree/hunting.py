@@ -4,68 +4,98 @@ import math
 
 import numpy as np
 
-from knapcert.kernels.tree.bundles import Places
+from knapcert.kernels.tree.bundles import Doubles, Places
+from knapcert.search.tree import boxes
 from knapcert.search.tree.cores import Slice
-from knapcert.search.tree.effort import Best, Effort
+from knapcert.search.tree.effort import TASK_WORK, Best, Effort
 from knapcert.search.tree.nodes import Region
-from knapcert.search.tree.rounds import TASK_WORK, Round
+from knapcert.search.tree.rounds import Round
 from knapcert.search.tree.system import Box, System
 
 _FIRST_CHOICES = 40
 _FIRST_WORK = 6 * TASK_WORK
 _MOST_WORK = 200 * TASK_WORK
+# The hunts' share of the work. It falls to the lesser one as they fail.
+_SHARE, _LEAST_SHARE = 0.4, 0.08
+_PATIENCE = 12
+_HUNTS_PER_GROUND = 4
 
 
 class Hunter:
-    def __init__(self, effort: Effort, best: Best) -> None:
-        self._effort, self._best = effort, best
+    def __init__(self, system: System, effort: Effort, best: Best) -> None:
+        self._system, self._effort, self._best = system, effort, best
         # Seeded, so that a solve always gives the same answer.
-        self._random: np.random.Generator | None = None
+        self._random = np.random.default_rng(0)
         self._choices = float(_FIRST_CHOICES)
         self._allowance = float(_FIRST_WORK)
-        self.work = 0
-
-    def hunt(self, system: System, region: Region) -> Round:
-        """Start a search near the best plan, or near the LP's point if there is no plan."""
-        return Round(self._effort, self._best, self._near(system, region), region.prices, -math.inf)
+        self._ground: Region | None = None
+        self.hunts = self.failures = self.work = 0
 
     @property
-    def allowance(self) -> int:
-        return int(self._allowance)
-
-    def learn(self, ended: Round) -> None:
-        """Keep the searches as wide as can be finished."""
-        self.work += ended.work
-        self._effort.memory_left += ended.held_bytes
+    def share(self) -> float:
         if self._best.picks is None:
-            self._choices = min(self._choices * (4 if ended.is_finished else 1.5), 1e9)
-            self._allowance *= 1 if ended.is_finished else 2
+            return _SHARE
+        return max(_LEAST_SHARE, _SHARE * _PATIENCE / (_PATIENCE + self.failures))
+
+    def hunt(self, region: Region, *, heeding_stops: bool = True) -> None:
+        """Search near the best plan, or near the LP's point if there is no plan."""
+        ground, before = self._ground_for(region), self._best.value
+        hunt = Round(self._effort, self._best, self._near(ground), ground.prices, -math.inf)
+        while not hunt.is_finished and hunt.work < self._allowance:
+            hunt.advance(min(self._effort.next_slice(), math.ceil(self._allowance - hunt.work)))
+            if heeding_stops and self._effort.should_stop():
+                break
+        self.hunts += 1
+        self.failures = 0 if self._best.value > before else self.failures + 1
+        self.work += hunt.work + len(ground.live)
+        self._effort.memory_left += hunt.held_bytes
+        self._adapt(has_finished=hunt.is_finished)
+
+    def _ground_for(self, region: Region) -> Region:
+        """A region with one threshold for each risk, since the reduced costs of a wide box say little of any point.
+
+        A plan that is protected at any thresholds is feasible.
+        """
+        if (region.box.low == region.box.high).all():
+            return region
+        if self._ground is None or not self.hunts % _HUNTS_PER_GROUND:
+            point = Slice(self._system, region.live, Box.at(region.wanted))
+            fresh = boxes.region_of(point, region.wanted, region.prices, self._effort)
+            self.work += boxes.work_of(point)
+            if self._ground is None or fresh.bound.most > self._best.value:
+                self._ground = fresh
+        return self._ground
+
+    def _adapt(self, *, has_finished: bool) -> None:
+        """Keep the searches as wide as can be finished."""
+        if self._best.picks is None:
+            self._choices = min(self._choices * (4 if has_finished else 1.5), 1e9)
+            self._allowance *= 1 if has_finished else 2
         else:
-            self._choices = min(max(self._choices * (1.1 if ended.is_finished else 0.8), 10), 1e9)
+            self._choices = min(max(self._choices * (1.1 if has_finished else 0.8), 10), 1e9)
             self._allowance = min(self._allowance * 1.05, _MOST_WORK)
 
-    def _near(self, system: System, region: Region) -> Slice:
-        bound, picks = region.bound, self._best.picks
+    def _near(self, ground: Region) -> Slice:
+        system, bound, picks = self._system, ground.bound, self._best.picks
         costs = bound.slack + bound.error - bound.reach
         choices = int(self._choices)
         if picks is None:
-            live = _cheapest(region.live, costs, system.group_count + choices + 2 * np.count_nonzero(region.prices))
-            return Slice(system, np.union1d(live, _best_of_each(system, region)), Box.at(region.centre))
+            live = _cheapest(ground.live, costs, system.group_count + choices + 2 * np.count_nonzero(ground.prices))
+            return Slice(system, np.union1d(live, _best_of_each(system, ground)), ground.box)
 
         is_picked = np.zeros(len(system.owners), np.bool_)
         is_picked[picks] = True
         least = system.rounded.target(self._best.value + 1)
-        is_hopeful = ~is_picked[region.live] & (bound.reach >= least)
+        is_hopeful = ~is_picked[ground.live] & (bound.reach >= least)
         costs = costs[is_hopeful]
-        self._random = self._random or np.random.default_rng(0)
         # The addition lets chance leave out even the options that the LP prefers.
         typical = np.partition(costs, choices)[choices] if choices < len(costs) else 0.0
         chances = (costs + typical / 8 + bound.error) * self._random.exponential(size=len(costs))
-        is_picked[_cheapest(region.live[is_hopeful], chances, choices)] = True
-        return Slice(system, is_picked.nonzero()[0].astype(np.uint32), Box.at(region.centre))
+        is_picked[_cheapest(ground.live[is_hopeful], chances, choices)] = True
+        return Slice(system, is_picked.nonzero()[0].astype(np.uint32), ground.box)
 
 
-def _cheapest(options: Places, costs: np.ndarray, count: int) -> Places:
+def _cheapest(options: Places, costs: Doubles, count: int) -> Places:
     return options if count >= len(options) else options[np.argpartition(costs, count)[:count]]
 
 

@@ -17,7 +17,7 @@ class Region:
     live: Places
     box: Box
     # The thresholds at which the LP was solved, its prices, and the own thresholds of its point.
-    centre: Indices
+    point: Indices
     prices: Doubles
     wanted: Indices
     bound: Bound

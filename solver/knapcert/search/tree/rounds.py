@@ -17,7 +17,7 @@ from knapcert.kernels.tree.bundles import Doubles, Places
 from knapcert.search.tree import exactly
 from knapcert.search.tree.bounds import bound_of
 from knapcert.search.tree.cores import Gathered, Slice, gathered
-from knapcert.search.tree.effort import Best, Effort
+from knapcert.search.tree.effort import TASK_WORK, Best, Effort
 from knapcert.search.tree.steps import STEP_COST, Proof, Step, split_step
 from knapcert.search.tree.system import NO_BOX
 from knapcert.search.tree.walker import MOST_ROWS, Walker
@@ -25,8 +25,6 @@ from knapcert.search.tree.walker import MOST_ROWS, Walker
 if TYPE_CHECKING:
     from knapcert.search.tree.by_highs import HighsLp
 
-# What a node costs outside the walk, in the walk's units of work: about 20 ns each.
-TASK_WORK = 10_000
 _TASK_BYTES = 2000
 _LEAST_SHARE = 1e-6
 
