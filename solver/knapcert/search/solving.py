@@ -1,5 +1,6 @@
 """`solve`: the integer optimum."""
 
+from functools import partial
 from typing import Literal, get_args
 
 from knapcert.model.numbers import Number, non_negative
@@ -7,8 +8,10 @@ from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection, SelectionLike, as_selection
 from knapcert.results.answers import DEFAULT_MEMORY_LIMIT, SOLVE_METHODS_WITH_CERTIFICATE, Result, SolveMethod
 from knapcert.search.budget.engine import solve_budget
+from knapcert.search.conflicts import MOST_SECONDS_TO_EXPLAIN, find_conflict
 from knapcert.search.control import Control, ProgressCallback
 from knapcert.search.requests import Found, Request, check_arguments
+from knapcert.search.starts import doubt_start
 
 _METHODS = get_args(SolveMethod)
 
@@ -27,12 +30,14 @@ def solve(
 
     The search ends early once `upper - lower <= gap * |value|`, after `time_limit` seconds, when its states would
     need more than `memory_limit` bytes, or on Ctrl-C. It then returns the best plan so far with honest bounds.
-    `start` is a known selection, as `{group: option}` or one position for each group; it is ignored if it is
-    infeasible. `progress` is called at most ten times a second. docs/python.md describes the methods.
+    `start` is a known selection, as `{group: option}` or one position for each group; an infeasible one
+    gets a warning. `progress` is called at most ten times a second. docs/python.md describes the methods.
     """
     check_arguments(problem, method, _METHODS)
     relative_gap, memory = non_negative(gap, "gap"), int(non_negative(memory_limit, "memory_limit"))
-    known = None if start is None else as_selection(problem, start, "start").positions
+    plan = None if start is None else as_selection(problem, start, "start")
+    doubts = doubt_start(problem, plan)
+    known = None if plan is None else plan.positions
 
     with Control(time_limit, progress) as control:
         found = _search(problem, Request(control=control, gap=relative_gap, memory_limit=memory, start=known), method)
@@ -41,6 +46,9 @@ def solve(
     status = _status(found, has_certificate=has_certificate)
     # An interrupt is reported even if the search happened to finish, so that a caller's own loop can end too.
     is_finished = status in ("optimal", "infeasible") and control.stopped != "interrupt"
+    proved = has_certificate or (found.is_infeasible and found.certify is not None)
+    spare = max(0.0, min(MOST_SECONDS_TO_EXPLAIN, control.seconds_left))
+    explain = partial(find_conflict, problem, partial(_search, method="sweep"), seconds=spare, memory_limit=memory)
     return Result(
         status=status,
         value=found.upper if problem.minimize else found.lower,
@@ -48,12 +56,15 @@ def solve(
         upper=found.upper,
         selection=None if found.positions is None else Selection(problem.table, found.positions),
         method=method,
-        proved=has_certificate or (found.is_infeasible and found.certify is not None),
+        proved=proved,
         stopped=None if is_finished else control.stopped,
         work=found.work,
         seconds=control.seconds,
         problem=problem,
         _certify=found.certify if has_certificate else None,
+        _find_conflict=explain if status == "infeasible" and proved else None,
+        _seconds_to_explain=spare,
+        search_warnings=doubts,
     )
 
 
