@@ -28,7 +28,9 @@ def test_each_command_loads_only_what_it_needs(table, tmp_path):
     plan = tmp_path / "plan.json"
     solving = imported("solve", table, *MODEL, "--certificate", plan)
     assert "numpy" in solving
-    assert not solving & {"numba", "scipy", "rich", "pydantic", "polars", "highspy", "matplotlib", "knapcheck"}
+    assert not solving & {"numba", "scipy", "rich", "pydantic", "polars", "highspy", "matplotlib"}
+    # Only a certificate needs the checker, which says whether its default limits admit the file.
+    assert "knapcheck" not in imported("solve", table, *MODEL)
     assert not imported("--help") & {"numba", "numpy"}
     assert not imported("check", plan) & {"numba", "numpy", "rich"}
     assert "numba" not in imported("check", plan, "--against", table, *MODEL)

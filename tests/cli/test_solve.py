@@ -47,12 +47,15 @@ def test_json_is_one_object_with_exact_text(table):
             }
         ],
         "verified": True,
+        "conflict": None,
         "warnings": [],
     }
 
 
 def test_the_summary_shows_the_worst_case(table):
     assert knapcert("solve", table, "--capacity", "9.5", "--gamma", "1.5").out.splitlines() == [
+        "Model        4 options in 2 groups; one pick from each; gamma 1.5 on the weight",
+        "             Read as options in groups: group, option, value, weight, deviation",
         "Status       optimal",
         "Value        12",
         "Bounds       both 12 (gap 0)",
@@ -171,7 +174,10 @@ def test_infeasibility_exits_1_with_a_certificate(table, tmp_path, command):
 def test_infeasibility_leaves_old_picks_and_says_so(table, tmp_path):
     picks = written(tmp_path / "picks.csv", "old")
     done = knapcert("solve", table, "--capacity", "1", "--gamma", "1", "-o", picks)
-    assert done.out == "Status       infeasible: no selection weighs at most 1 in the worst case\n"
+    assert done.out.splitlines()[2:] == [
+        "Status       infeasible: no selection weighs at most 1 in the worst case",
+        "Would do     a capacity of 5, in place of 1",
+    ]
     assert "was not written" in done.err
     assert picks.read_text() == "old"
 

@@ -148,7 +148,7 @@ def test_a_label_without_a_limit_is_a_warning_until_where_leaves_it_out(export):
         "Unit cost<=1,250.5",
         "'Unit cost' ≤ $1,250",
         "HOURS per tier where changed=yes >= 0",
-        "0 <= count where tier=T01|T02 and changed = yes <= 95%",
+        "0 <= hours where tier=T01|T02 and changed = yes <= 95%",
         'north=cut requires "south"=cut or south=keep',
         "same option in north and south",
         "hours of north >= hours of south",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import knapcheck
-from knapcert.cli.console import show, show_json, show_warnings
+from knapcert.cli.console import show, show_json, show_lines, show_warnings
 from knapcert.cli.options.model import ModelOptions
 from knapcert.cli.options.output import JsonOption
 from knapcert.cli.options.plan import PlanOptions
@@ -74,7 +74,7 @@ def command(
                 ties.compare_problem(loaded, given, against, priced=prices.target_ratio is not None)
             if plan is not None and ties.objection is None:
                 ties.compare_plan(loaded, given, plan, plan_reader)
-    _show(verdict, ties, has_plan=plan is not None, as_json=as_json)
+    _show(verdict, ties, given, has_plan=plan is not None, as_json=as_json)
 
 
 @dataclasses.dataclass
@@ -106,7 +106,7 @@ class _Ties:
         return difference is None
 
 
-def _show(verdict: knapcheck.Verdict, ties: _Ties, *, has_plan: bool, as_json: bool) -> None:
+def _show(verdict: knapcheck.Verdict, ties: _Ties, given: "Problem | None", *, has_plan: bool, as_json: bool) -> None:
     if ties.objection is not None:
         verdict = dataclasses.replace(
             verdict, status="rejected", message=ties.objection, kind=None, lower=None, upper=None
@@ -122,6 +122,10 @@ def _show(verdict: knapcheck.Verdict, ties: _Ties, *, has_plan: bool, as_json: b
             *([f"Problem digest: {verdict.digest}"] if verdict.digest else []),
             *([verdict.lp_message] if verdict.lp_message else []),
         )
+        if given is not None:
+            from knapcert.results.summaries import model_lines
+
+            show_lines(model_lines(given))
     raise typer.Exit(verdict.exit_code)
 
 

@@ -90,6 +90,10 @@ def note(*lines: str) -> None:
 
 def show_summary(lines: Iterable[Line]) -> None:
     show_warnings()
+    show_lines(lines)
+
+
+def show_lines(lines: Iterable[Line]) -> None:
     show(*(_headed(heading, text) for heading, text in lines))
 
 

@@ -42,6 +42,8 @@ def command(
     from knapcert.files.linear.export import export_format, write_model
     from knapcert.files.tables.writing import check_table_path, write_rows
     from knapcert.model.figures import counted
+    from knapcert.results.summaries import model_lines
+    from knapcert.support.atomic import written_together
 
     export_format(output)
     check_outputs({"--output": output, "--names": names}, inputs=[table, *model.files])
@@ -50,11 +52,12 @@ def command(
     with Activity("Reading") as activity:
         problem = load_problem(table, model, reader, prices)
         activity.update("Writing")
-        variables = write_model(problem, output)
-        if names is not None:
-            write_rows(names, ("variable", "group", "option"), ((name, *pick) for name, pick in variables.items()))
+        with written_together():
+            variables = write_model(problem, output)
+            if names is not None:
+                write_rows(names, ("variable", "group", "option"), ((name, *pick) for name, pick in variables.items()))
     if as_json:
         show_json({"variables": variables})
     else:
-        written = [("Model", f"{output}: {counted(len(variables), 'binary variable')}")]
+        written = [*model_lines(problem), ("Output", f"{output}: {counted(len(variables), 'binary variable')}")]
         show_summary([*written, ("Labels", names or "in the comments at the top of the model")])

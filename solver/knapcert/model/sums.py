@@ -73,6 +73,11 @@ class Limit(Sum):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class Link(Limit):
+    """A rule on picks, such as that one requires another. A plan keeps or breaks it; its total says nothing more."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Budget(Limit):
     """The one-sided limit on the table's weights. If it has deviations, they are the table's."""
 

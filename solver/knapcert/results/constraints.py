@@ -10,7 +10,7 @@ import numpy as np
 from knapcert.model.outcome import Outcome
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
-from knapcert.model.sums import Limit
+from knapcert.model.sums import Limit, Link
 from knapcert.model.table import Table
 from knapcert.results.binding import binding
 
@@ -31,6 +31,7 @@ class ConstraintUse:
     gamma: Fraction
     # `{group: share}`: how much of each pick's deviation the worst case takes, largest first.
     deviating: Mapping[Hashable, Fraction] | None = field(default=None, repr=False, hash=False)
+    _is_link: bool = field(default=False, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +60,7 @@ def constraint_uses(problem: Problem, selection: Selection | None, outcome: Outc
 
 
 def constraint_document(use: ConstraintUse) -> dict[str, Any]:
-    return {part.name: getattr(use, part.name) for part in fields(use)}
+    return {part.name: getattr(use, part.name) for part in fields(use) if not part.name.startswith("_")}
 
 
 def shares_by_group(table: Table, shares: Mapping[int, Fraction]) -> dict[Hashable, Fraction]:
@@ -69,4 +70,5 @@ def shares_by_group(table: Table, shares: Mapping[int, Fraction]) -> dict[Hashab
 
 
 def _stated(limit: Limit) -> dict[str, Any]:
-    return {"name": limit.name, "at_least": limit.at_least, "at_most": limit.at_most, "gamma": limit.gamma}
+    stated = {key: getattr(limit, key) for key in ("name", "at_least", "at_most", "gamma")}
+    return stated | {"_is_link": isinstance(limit, Link)}

@@ -10,7 +10,7 @@ from knapcert.model.column import Column, Indices
 from knapcert.model.numbers import EXACT, from_spelling
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
-from knapcert.model.sums import Limit
+from knapcert.model.sums import Limit, Sum
 from knapcert.results.views import Sheet
 
 _MOST_CONSTRAINT_COLUMNS = 30
@@ -38,15 +38,39 @@ def _figures(problem: Problem, rows: Indices) -> Iterator[tuple[str, Column]]:
         yield "weight", table.weight.take(rows)
     if problem.budget is not None or problem.objective.is_uncertain:
         yield "deviation", table.deviation.take(rows)
-    if len(problem.further_constraints) <= _MOST_CONSTRAINT_COLUMNS:
-        for limit in problem.further_constraints:
-            yield from _constraint_figures(limit, rows, len(table.value))
+    # A count or a link has no figure of its own, and its 0s and 1s would look like marks of the picks.
+    sums = [
+        (name, part)
+        for name, part in _joined_by_label(problem.further_constraints)
+        if part.deviations is not None or not _only_counts(part)
+    ]
+    for name, part in sums if len(sums) <= _MOST_CONSTRAINT_COLUMNS else ():
+        yield name, part.spread(part.terms, len(table.value)).take(rows)
+        if part.deviations is not None:
+            yield f"deviation of {name}", part.spread(part.deviations, len(table.value)).take(rows)
 
 
-def _constraint_figures(limit: Limit, rows: Indices, row_count: int) -> Iterator[tuple[str, Column]]:
-    yield limit.name, limit.spread(limit.terms, row_count).take(rows)
-    if limit.deviations is not None:
-        yield f"deviation of {limit.name}", limit.spread(limit.deviations, row_count).take(rows)
+def _only_counts(summed: Sum) -> bool:
+    return bool(np.isin(summed.terms.doubles, (-1, 0, 1)).all())
+
+
+def _joined_by_label(limits: Sequence[Limit]) -> list[tuple[str, Sum]]:
+    """The limits of one rule share a column, if no row is in two of them."""
+    families: dict[str, list[Limit]] = {}
+    for limit in limits:
+        families.setdefault(limit.family or limit.name, []).append(limit)
+    sums: list[tuple[str, Sum]] = []
+    for name, members in families.items():
+        rows = np.concatenate([member.listed_rows for member in members])
+        deviations = [member.deviations for member in members if member.deviations is not None]
+        if len(np.unique(rows)) < len(rows) or 0 < len(deviations) < len(members):
+            sums += [(member.name, member) for member in members]
+            continue
+        rising = np.argsort(rows)
+        terms = Column.chained([member.terms for member in members]).take(rising)
+        joined = Column.chained(deviations).take(rising) if deviations else None
+        sums.append((name, Sum(rows=rows[rising], terms=terms, deviations=joined)))
+    return sums
 
 
 def _exact(column: Column) -> list[Decimal | Fraction]:

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from knapcert.model.figures import bounds_text, counted, limits_text, value_text
-from knapcert.model.numbers import short_text
+from knapcert.model.numbers import exact_text, short_text
 from knapcert.model.outcome import Outcome, Total
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
-from knapcert.model.sums import Limit, Sum
+from knapcert.model.sums import Limit, Link, Sum
 from knapcert.model.table import Table
 from knapcert.results.constraints import ConstraintUse
-from knapcert.results.views import Line
+from knapcert.results.views import Line, headline_text
 from knapcert.support.text import printable
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ _LISTED_CONSTRAINTS = 12
 _LISTED_DEVIATIONS = 6
 _LISTED_WORST_CASES = 4
 _LONGEST_LABEL = 40
+_LONGEST_HEADLINE = 20
 _LONGEST_NAME = 70
 _STOPS = {
     "time_limit": "stopped at the time limit",
@@ -40,7 +41,9 @@ def result_summary(result: Result) -> list[Line]:
     problem, outcome = result.problem, result._outcome
     if result.selection is None or result.value is None or outcome is None:
         return [*model_lines(problem), status_line(result), *conflict_lines(result)]
-    value = value_text(result.value)
+    # Once the bounds meet, their line has the exact figure.
+    is_rounded = result.lower == result.upper and len(exact_text(result.value)) > _LONGEST_HEADLINE
+    value = headline_text(result.value) if is_rounded else value_text(result.value)
     if outcome.nominal_value != outcome.worst_value:
         value += f" in the worst case, {short_text(outcome.nominal_value)} nominal"
     return [
@@ -122,9 +125,25 @@ def bounds_lines(answer: Result | Bound) -> list[Line]:
 
 
 def constraint_lines(uses: Sequence[ConstraintUse]) -> list[Line]:
-    """A plan's use of each constraint. Of very many, those that are broken or bind come first."""
+    """A plan's use of each constraint, and then the rules on picks."""
     if not uses:
         return [("Constraints", "none")]
+    sums, links = [use for use in uses if not use._is_link], [use for use in uses if use._is_link]
+    return [*(_sum_lines(sums) if sums else ()), *(_link_lines(links) if links else ())]
+
+
+def _link_lines(uses: Sequence[ConstraintUse]) -> list[Line]:
+    broken = [use for use in uses if (use.slack or 0) < 0]
+    if broken:
+        heading = f"{len(uses):,} on picks, of which {len(broken):,} {'is' if len(broken) == 1 else 'are'} broken"
+    else:
+        heading = f"{len(uses):,} on picks, {'kept' if len(uses) == 1 else 'all kept'}"
+    shown = broken or uses
+    return [("Rules", heading), *listed((name_text(use.name) for use in shown), len(shown))]
+
+
+def _sum_lines(uses: Sequence[ConstraintUse]) -> list[Line]:
+    """Of very many constraints, those that are broken or bind come first."""
     broken = sum((use.slack or 0) < 0 for use in uses)
     binding = sum(bool(use.binding) for use in uses) - broken
     heading = f"{len(uses):,}, of which {f'{binding:,}' if binding else 'none'} bind{'s' if binding < 2 else ''}"
@@ -206,6 +225,8 @@ def _protection_text(problem: Problem) -> str:
 
 
 def _limit_text(limit: Limit) -> str:
+    if isinstance(limit, Link):
+        return name_text(limit.name)
     protection = f" in the worst case (gamma {short_text(limit.gamma)})" if limit.is_uncertain else ""
     return f"{name_text(limit.name)}: {limits_text(limit.at_least, limit.at_most)}{protection}"
 

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knapcert.model.column import Indices
+from knapcert.model.column import Column, Indices
 from knapcert.model.named_columns import Columns
-from knapcert.model.rules.links import count_limit
 from knapcert.model.rules.scope import Scope
 from knapcert.model.rules.stated import Copies, PickCount, Rule
 from knapcert.model.sums import Limit
@@ -151,7 +150,9 @@ def _table_of_groups(table: Table, groups: Sequence[_Group], split: frozenset[Ha
 def _count(group: Hashable, rows: Indices, counts: Range) -> Limit:
     least, most = counts
     at_least, at_most = Fraction(least) if least or most is None else None, None if most is None else Fraction(most)
-    return count_limit(count_name(group), rows, at_least=at_least, at_most=at_most)
+    return Limit(
+        name=count_name(group), rows=rows, terms=Column(np.ones(len(rows))), at_least=at_least, at_most=at_most
+    )
 
 
 def _table(expansion: Expansion, starts: Indices, groups: Labels, options: Labels) -> Table:

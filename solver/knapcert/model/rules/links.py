@@ -10,7 +10,7 @@ from knapcert.model.column import Column, Indices
 from knapcert.model.numbers import exact
 from knapcert.model.rules.scope import Picked, Scope
 from knapcert.model.rules.stated import Excludes, Forbid, Force, Order, Requires, SameOption, listed_picks
-from knapcert.model.sums import Limit
+from knapcert.model.sums import Limit, Link
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
@@ -122,13 +122,13 @@ def count_limit(
     at_least: Fraction | None = None,
     at_most: Fraction | None = None,
     family: str = "",
-) -> Limit:
+) -> Link:
     """A limit on the count of picks among `rows`, less the count among `minus`."""
     signs = dict.fromkeys(rows.tolist(), 1.0)
     for row in minus.tolist():
         signs[row] = signs.get(row, 0.0) - 1.0
     kept = sorted(row for row, sign in signs.items() if sign)
     terms = Column(np.array([signs[row] for row in kept], dtype=np.float64))
-    return Limit(
+    return Link(
         name=name, family=family, rows=np.array(kept, np.int64), terms=terms, at_least=at_least, at_most=at_most
     )

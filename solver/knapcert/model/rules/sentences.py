@@ -6,7 +6,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from knapcert.model.numbers import exact
-from knapcert.model.rules.stated import Constraint, Excludes, Order, Requires, Rule, SameOption, is_share
+from knapcert.model.rules.stated import (
+    Constraint,
+    Excludes,
+    Order,
+    Requires,
+    Rule,
+    SameOption,
+    is_share,
+    refuse_share_of_count,
+)
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
@@ -90,9 +99,11 @@ def _constraint(line: str, restore: Restore) -> tuple[type[Rule], dict[str, Any]
     fields: dict[str, Any] = {}
     limit, deviation, fields["gamma"] = _uncertainty(limit, restore)
     fields["deviation_share" if is_share(deviation) else "deviation"] = deviation
-    fields[key] = exact(restore(limit), "the limit")
+    limits = [restore(limit)]
+    fields[key] = exact(limits[0], "the limit")
     if len(before) > 2 and _KEYS.get(before[1]) == key != "exactly":
-        fields[_OPPOSITE[key]] = exact(restore(before[0]), "the first limit")
+        limits.append(restore(before[0]))
+        fields[_OPPOSITE[key]] = exact(limits[1], "the first limit")
         before = before[2:]
     subject, *per = _split("".join(before), "per")
     subject, *where = _split(subject, "where", most=1)
@@ -101,6 +112,8 @@ def _constraint(line: str, restore: Restore) -> tuple[type[Rule], dict[str, Any]
     if not subject.strip() or len(per) > 1 or _COMPARISON.search("".join([subject, *per])):
         raise InputError(f"this is not of the form {_FORM}. Put a name that holds a keyword or a sign in quotes")
     fields["sum"] = None if subject.strip().lower() == "count" else restore(subject)
+    if fields["sum"] is None:
+        refuse_share_of_count(limits)
     fields["per"] = restore(per[0]) if per else None
     fields["where"] = _conditions(where[0], restore) if where else None
     return (Constraint if fields["sum"] is not None else CountInText), fields

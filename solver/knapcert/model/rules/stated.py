@@ -124,6 +124,8 @@ class Constraint(Rule):
                 read(number, f"{key} for {quoted(label)}")
         elif given is not None:
             read(given, key)
+        if self.sum is None:
+            refuse_share_of_count(given.values() if isinstance(given, Mapping) else [given])
 
     @property
     def number_columns(self) -> tuple[str | None, ...]:
@@ -249,6 +251,13 @@ def listed_labels(labels: object) -> list[Any]:
 
 def is_share(text: str | None) -> bool:
     return text is not None and "%" in text and re.fullmatch(_FIGURE, text) is not None
+
+
+def refuse_share_of_count(limits: Iterable[object]) -> None:
+    """30% would be read as 0.3 of one pick."""
+    for limit in limits:
+        if isinstance(limit, str) and "%" in limit:
+            raise InputError(f"a count is limited by a number of picks, not by the share {quoted(limit.strip())}")
 
 
 def _is_whole_pick(part: object) -> bool:
