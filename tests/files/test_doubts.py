@@ -19,6 +19,8 @@ from tests.files.saving import as_file, read, refusal, rows_of, warnings_of
 pytestmark = pytest.mark.filterwarnings("error")
 
 ITEMS = "option,value,weight\na,10,1\nb,20,2\nc,35,4\nd,40,8\n"
+MARKED = "option,value,weight,take\na,10,1,1\nb,20,2,0\nc,35,4,1\nd,40,8,0\n"
+GROUP_MEANS = "group,option,value,weight\na,S,5,1\na,L,9,4\na,Average,7,2.5\nb,S,4,2\nb,L,7,9\nb,Average,5.5,5.5"
 FIGURES = ["9,4", "10,5", "3,3", "2,1", "6,2", "7,7"]
 
 
@@ -49,6 +51,9 @@ def test_origin_says_what_was_read_and_left_out():
         ("7|8|9|7|8|9", False),
         ("3|1|3|2|3|1", True),
         ("0|0|0|1|1|1", True),
+        ("x|x|y|y|y|x", True),
+        ("1.0|1.0|2.0|2.0|3.0|3.0", True),
+        ("2|1|2|1|2|2", False),
         ("2026-01|2026-01|2026-02|2026-02|2026-03|2026-03", True),
     ],
 )
@@ -70,6 +75,7 @@ def test_column_that_looks_like_groups(cells, leads):
         "4|12|4|7|30|7",
         "1.5|1.5|2|2|3|3",
         "new||||old|",
+        "ok|ok||check|ok|",
     ],
 )
 def test_column_that_does_not(cells):
@@ -150,6 +156,14 @@ def test_no_refusal_names_a_flag_in_python(content, options):
         (ITEMS + "\nCapacity,,10\nGamma,,2", "rows 7-8: 'Capacity' lacks a number", {"skip_rows": "7-8"}),
         (ITEMS + "Large green tent,,", "row 6: 'Large green tent' lacks a number", {"skip_rows": "6"}),
         ("name,value,weight\nTents,,\na,1,2\nStoves,,\nb,3,5", "rows 2, 4: 'Tents' has no", {"skip_incomplete": True}),
+        (ITEMS + "Max,40,8", "row 6: 'Max' is read as an option, but may be a summary", {"skip_rows": 6}),
+        (ITEMS + "Total selected,30,3", "row 6: 'Total selected' is read as an option", {"skip_rows": 6}),
+        (ITEMS + "\nBudget,0,10", "row 7: 'Budget' is read as an option, but may be a total or", {"skip_rows": 7}),
+        (ITEMS.replace("a,10", "Mean,26.25,3.75\na,10"), "row 2: 'Mean' is read as an option", {"skip_rows": 2}),
+        (MARKED + "Valitut,45,5,", "row 6: 'Valitut' is read as an option, but may be the total of", {"skip_rows": 6}),
+        (GROUP_MEANS, "rows 4, 7: 'Average' is read as an option", {"skip_rows": "4,7"}),
+        (ITEMS.replace("a,10", "text,euros,kg\na,10"), "row 2: 'euros', 'kg' stand in place", {"skip_rows": 2}),
+        ("value,weight\n1.250,0.5\n950,4", "'1.250' is read with a decimal point", {"decimal": "."}),
         ("value,weight\n1.250,3\n950,4", "'1.250' is read as 1.25", {"decimal": "."}),
         ("value,weight,value2,weight2\n1,2,3,4", "without 'value2', 'weight2'", {"columns": {"value": "value"}}),
     ],
@@ -164,6 +178,47 @@ def test_doubt_is_settled_by_the_option_that_it_names(content, phrase, settling)
 @pytest.mark.parametrize("content", ["value,weight\n1.250,3.125\n2.375,0.5", "value,weight\n1.125,3\n2,4"])
 def test_three_decimals_alone_raise_no_doubt(content):
     assert warnings_of(content) == []
+
+
+@pytest.mark.parametrize("row", ["Max Power,40,8", "SD card,14,3", "Count Dracula,4,4", "Min,7,2"])
+def test_name_that_starts_like_a_statistic_is_an_option(row):
+    assert read(ITEMS + row).table.groups[-1] == row.partition(",")[0]
+
+
+def test_average_between_two_levels_is_an_option():
+    assert len(rows_of(read("group,option,value,weight\na,low,1,1\na,average,2,2\na,high,3,3"))) == 3
+
+
+@pytest.mark.parametrize(
+    ("groups", "phrase"),
+    [
+        ("tea|TEA|rye|rye", "row 3, column 'group': 'TEA' and 'tea' are read as two groups"),
+        ("tea|tea.|rye|rye", "'tea.' and 'tea'"),
+        ("tea|ｔｅａ|rye|rye", "'ｔｅａ' and 'tea'"),
+        ("big tea|big  tea|rye|rye", "'big  tea' and 'big tea'"),
+        ("1|1.0|2|2", "'1.0' and '1'"),
+        ("tea|〃|rye|〃", "rows 3, 5, column 'group': '〃' is read as one group"),
+        ("tea|nan|rye|nan", "'nan' is read as one group"),
+        ("tea|rye|TEA|rye", None),
+        ("a|A|b|B", None),
+        ("3xkQa|3xkqA|b|b", None),
+        ("EU|EU|NA|NA", None),
+    ],
+)
+def test_labels_that_may_split_or_join_groups(groups, phrase):
+    rows = zip(groups.split("|"), ["S", "L", "S", "XL"], FIGURES, strict=False)
+    warnings = warnings_of("group,option,value,weight\n" + "\n".join(map(",".join, rows)))
+    assert [phrase in warning for warning in warnings] == ([True] if phrase else [])
+
+
+def test_number_that_lost_its_percent_sign():
+    assert "row 3, column 'weight': 30 stands among percentages" in warnings_of("value,weight\n5,20%\n6,30")[0]
+    assert warnings_of("value,weight\n5,20%\n6,0.3\n7,0") == []
+
+
+def test_column_of_totals_that_does_not_add_up():
+    content = "group,value_a,weight_a,value_b,weight_b,value_total,weight_total\nx,1,2,3,4,9,6"
+    assert "'total' is read as an option, but may sum up the others" in warnings_of(content)[0]
 
 
 def test_total_of_some_rows_is_refused():

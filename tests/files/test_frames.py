@@ -47,11 +47,11 @@ def test_picks_of_items_with_margins_in_text(make):
 
 
 @LIBRARIES
-@pytest.mark.parametrize("rows", [slice(None, None, -1), slice(2)])
-def test_another_frame_is_refused(make, rows):
+def test_frame_may_be_reordered_but_not_cut(make):
     result = result_of(offers(make(OFFERS)), {"b": "2", "a": "1"})
+    assert list(knapcert.picks_frame(make(OFFERS)[::-1], result)["note"]) == ["third", "second"]
     with pytest.raises(knapcert.InputError, match="does not match"):
-        knapcert.picks_frame(make(OFFERS)[rows], result)
+        knapcert.picks_frame(make(OFFERS)[:2], result)
 
 
 def test_infeasible_result_has_no_picks():

@@ -22,6 +22,7 @@ BY_FIGURE = "tea,5,9,1,4\nrye,4,7,2,9\n"
 WIDE = "group,value_S,weight_S,value_L,weight_L\n" + BY_OPTION
 FRAME = pd.read_csv(io.StringIO(LONG))
 PIVOT = FRAME.pivot(index="group", columns="option").loc[["tea", "rye"]].iloc[:, [1, 0, 3, 2]]
+BY_GROUP = FRAME.groupby("group", sort=False)
 RECORDS = FRAME.to_dict("records")
 
 
@@ -38,6 +39,14 @@ def options_of(group):
 SHAPES = {
     "units in the header": "group,option,Value (EUR),weight [kg]\n" + BODY,
     "a row of units": "group,option,value,weight\n,,EUR,kg\n" + BODY,
+    "dashes among the units": "group,option,value,weight\n-,-,[EUR],-\n" + BODY,
+    "no units at all": "group,option,value,weight\n,,-,-\n" + BODY,
+    "Markdown": "```\n|group|option|value|weight|\n|---|:-:|--:|--:|\n"
+    + "".join(f"| {row.replace(',', ' | ')} |\n" for row in BODY.split())
+    + "```\n",
+    "a database shell": LONG.replace("weight", "weight\n-----+------+-----+------").replace(",", " | ") + "(4 rows)",
+    "a note without a sign": LONG + "Prices exclude VAT\n",
+    "a total below the notes": LONG + "\nSource: finance\nTotal,,25,16\n",
     "figures under a title": "group,option,Figures,\n,,value,weight\n" + BODY,
     "a title without its last separator": "group,option,Figures\n,,value,weight\n" + BODY,
     "no complete row": "group,option,value,Cost\n,,,weight\n" + BODY,
@@ -72,6 +81,10 @@ SHAPES = {
     "wide, options above the group": ",S,,L,\ngroup,value,weight,value,weight\n" + BY_OPTION,
     "wide, options below": "group,value,,weight,\n,S,L,S,L\n" + BY_FIGURE,
     "wide, with a total and a note": WIDE + "Total,9,3,16,13\n\nSource: finance\n",
+    "wide, with sums": "group,value_S,weight_S,value_L,weight_L,Total value,Total weight\n"
+    "tea,5,1,9,4,14,5\nrye,4,2,7,9,11,11",
+    "wide, with means": "group,value_avg,weight_avg,value_S,weight_S,value_L,weight_L\n"
+    "tea,7,2.5,5,1,9,4\nrye,5.5,5.5,4,2,7,9",
     "wide, never offered": "group,value_S,weight_S,value_L,weight_L,value_X,weight_X\ntea,5,1,9,4,-,-\nrye,4,2,7,9",
     "pandas pivot": PIVOT,
     "pandas pivot as CSV": PIVOT.to_csv(),
@@ -90,6 +103,14 @@ SHAPES = {
     "JSON rows": json.dumps([list(FRAME), *(list(row.values()) for row in RECORDS)]),
     "JSON in a wrapper": json.dumps({"name": "spring", "offers": RECORDS}),
     "JSON nested": json.dumps([{"group": group, "options": options_of(group)} for group in ("tea", "rye")]),
+    "JSON nested, named otherwise": json.dumps(
+        {"groups": [{"name": group, "offers": options_of(group)} for group in ("tea", "rye")], "rules": [{"id": 1}]}
+    ),
+    "JSON by group and option": json.dumps(
+        {group: rows.set_index("option")[["value", "weight"]].to_dict("index") for group, rows in BY_GROUP}
+    ),
+    "JSON with inner fields": json.dumps([{"id": number, "fields": row} for number, row in enumerate(RECORDS)]),
+    "JSON lists beside a setting": json.dumps({"title": "spring", **FRAME.to_dict("list")}),
     "JSON by group": json.dumps({group: options_of(group) for group in ("tea", "rye")}),
 }
 
@@ -107,7 +128,7 @@ def test_empty_cells_of_a_wide_table_are_not_offered():
 def test_half_an_option_is_not_offered_but_doubted():
     content = WIDE.replace("9,4", ",4")
     (warning,) = warnings_of(content)
-    assert warning.startswith("offers.csv, row 2, column 'value_L': the cell is empty, so the option counts as not")
+    assert warning.startswith("offers.csv, row 2, column 'value_L': there is no number, so the option counts as not")
     assert rows_of(read(content, skip_incomplete=True)) == [ROWS[0], *ROWS[2:]]
 
 
@@ -173,6 +194,11 @@ def test_outline_without_options_keeps_a_chance_sum_and_drops_its_total():
         ("group,value (2025),value (2026),weight\na,1,2,3", "there is no column 'value'"),
         ("value,weight (kg),deviation (g)\n1,2,3", "'deviation (g)' looks like it"),
         ("value,weight,deviation\n,,%\n1,50,20", "Use it with --deviation-share 'deviation %'"),
+        (WIDE.replace("9,4", "#REF!,#REF!"), "row 2, column 'value_L': '#REF!' is not a number"),
+        (WIDE.replace("9,4", "tbd,tbd"), "row 2, column 'value_L': 'tbd' is not a number"),
+        ("name,value,weight\na,-,-\nb,1,2", "row 2, column 'value': '-' is not a number"),
+        (LONG.replace("5,1", "high,low"), "row 2, column 'value': 'high' is not a number"),
+        (LONG + "ry", "row 6, column 'option': the row has too few cells"),
         (WIDE + "oat,,,,", "row 4, column 'value_S': the cell is empty"),
         (WIDE + "tea,1,1,,", "row 4: the option 'S' is listed twice in the group 'tea'"),
         (WIDE.replace("9,4", "9,x"), "row 2, column 'weight_L': 'x' is not a number"),
@@ -191,6 +217,26 @@ def test_outline_without_options_keeps_a_chance_sum_and_drops_its_total():
 )
 def test_what_only_resembles_a_shape_is_refused(content, message):
     assert message in refusal(content)
+
+
+@pytest.mark.parametrize("wrap", [list, lambda options: {"options": options}], ids=["lists", "records"])
+def test_nesting_alone_gives_the_groups(wrap):
+    content = json.dumps([wrap(options_of(group)) for group in ("tea", "rye")])
+    assert rows_of(read(content)) == [(group, *row[1:]) for group, row in zip("1122", ROWS, strict=True)]
+
+
+def test_options_of_a_wide_table_keep_their_sign():
+    content = "group,value_-5%,weight_-5%,value_5%,weight_5%\na,4,2,7,5"
+    assert rows_of(read(content)) == [("a", "-5%", 4, 2, 0), ("a", "5%", 7, 5, 0)]
+
+
+def test_advice_on_a_wide_table_names_the_columns_of_all_options():
+    content = "group,value_S,weight_S,{0}_S,value_L,weight_L,{0}_L,hours\na,1,2,0.5,3,4,1,x"
+    assert "Use it with --column deviation=dev," in refusal(content.format("dev"))
+    assert (
+        "If 'spread' holds them, give --column deviation=spread;" in warnings_of(content.format("spread"), gamma=1)[0]
+    )
+    assert read(content.format("spread"), columns={"deviation": "spread"}).table.deviation.texts() == ["0.5", "1"]
 
 
 def test_json_numbers_are_exact():

@@ -24,6 +24,7 @@ def test_options_without_labels_are_numbered_in_their_group():
     assert rows_of(problem) == [("b", "1", 5, 3, 0), ("b", "2", 1, 1, 0), ("a", "1", 4, 2, 0)]
 
 
+@pytest.mark.filterwarnings("ignore:.*are read as two groups")
 def test_labels_stay_as_typed():
     labels = ["007", "7", "7.0", "1e3", "NA", "null", "TRUE", "true", "a  b", "a b", "x\xa0y", "=1+1", "#1", "a\r\nb"]
     assert read(text([["group", "value", "weight"], *([label, 1, 1] for label in labels)])).table.groups == labels
@@ -83,7 +84,7 @@ def test_fault_in_a_row(content, message):
         ("5,3\n4,2", "there is no header"),
         ("Title\ngroup;value\na;1", "there is no column 'weight' or 'margin'. The header holds 'group', 'value'"),
         ("value,Weight in kg\n1,1", "--column 'weight=Weight in kg'"),
-        ("value weight\n1 1", "name its separator with --delimiter"),
+        ("value weight\n1 1", "name its separator, as in --delimiter space"),
         ("profit,cost\n1,1", "--column value=NAME"),
         ("value,weight,Value\n1,1,2", "the columns 1 ('value') and 3 ('Value') both give 'value'"),
         ("value,weight,margin\n1,1,2", "choose with --column weight=weight or --column margin=margin"),

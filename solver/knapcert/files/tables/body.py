@@ -13,6 +13,7 @@ from knapcert.files.tables.cells.numerals import joined_text
 from knapcert.files.tables.grids.grid import Cells, Grid, Percentage, Unreadable
 from knapcert.files.tables.grids.layout import Field, Layout, says_percent
 from knapcert.model.column import Column, Indices
+from knapcert.model.origin import listing
 from knapcert.support.errors import CellError, InputError
 from knapcert.support.options import option
 from knapcert.support.text import quoted
@@ -40,6 +41,7 @@ class Body:
         self.left_out = list(grid.left_out)
         self.remarks = list(grid.remarks)
         self.warnings: list[str] = []
+        self.doubted_rows: set[int] = set()
         self.unread_places = [place for place in range(len(grid.headers)) if place not in grid.places.values()]
         self._is_in = np.ones(len(grid.rows), dtype=bool)
         self._whole_column = cache(lambda place: _trimmed(grid.column(place))[0])
@@ -112,6 +114,13 @@ class Body:
         self.labels = {field: list(compress(labels, keep.tolist())) for field, labels in self.labels.items()}
         self.numbers = {field: column.take(np.flatnonzero(keep)) for field, column in self.numbers.items()}
 
+    def leave_out_columns(self, fields: list[Field]) -> None:
+        self.left_out.append(f"the summary in {listing(list(map(self.header, fields)))}")
+        for field in fields:
+            self.fields.remove(field)
+            for columns in (self.cells, self.blank, self.labels, self.numbers):
+                columns.pop(field, None)
+
     def row_names(self, rows: Indices) -> str:
         """As in "row 6" or "rows 6-8, 12"."""
         runs = _runs(rows)
@@ -128,6 +137,7 @@ class Body:
 
     def doubt(self, rows: Indices, text: str, field: Field | None = None) -> None:
         """Note a warning about `rows`, which are the numbers that the user sees."""
+        self.doubted_rows.update(rows.tolist() if field is None else ())
         self.warnings.append(f"{self._place(rows, field)}: {text}")
 
     @contextmanager

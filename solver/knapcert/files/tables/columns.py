@@ -6,7 +6,7 @@ A step that a clean table does not need is imported only when it is taken, since
 from typing import Any
 
 from knapcert.files.tables.body import Body, Mask
-from knapcert.files.tables.cells.labels import refuse_twins
+from knapcert.files.tables.cells.groups import check_groups
 from knapcert.files.tables.cells.typed import type_cells
 from knapcert.files.tables.grids.headers import Headers, named_columns
 from knapcert.files.tables.grids.layout import Layout as Layout
@@ -35,7 +35,7 @@ def read_records(source: object, layout: Layout, reading: Reading | None = None,
     with body.placing_errors():
         offered = _read_rows(body, reading)
         if body.group is not None:
-            refuse_twins(body.group.key, body.labels[body.group])
+            check_groups(body, body.group)
     records = records_of(body)
     if offered:
         from knapcert.files.tables.unfolding import unfolded

@@ -66,7 +66,8 @@ def _sources(body: Body, name: str) -> list[Field]:
     for field in fields:
         if field not in body.fields:
             example = next(body.header(other) for other in body.fields if other.name == name)
-            advice = f", or do without with {option('columns', {name: ''})}" if name in body.layout.names else ""
+            is_optional = name in body.layout.names and not any(name in need for need in body.layout.needs)
+            advice = f", or do without with {option('columns', {name: ''})}" if is_optional else ""
             raise InputError(
                 f"{body.grid.name}: there is a column {quoted(example)}, but none like it for the option "
                 f"{quoted(field.option)}. Add one{advice}"

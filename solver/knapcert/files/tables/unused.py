@@ -10,7 +10,7 @@ from knapcert.files.tables.cells.kinds import in_percent, is_blank, is_missing, 
 from knapcert.files.tables.cells.labels import read_labels
 from knapcert.files.tables.grids.grid import Cells
 from knapcert.files.tables.grids.headers import Headers
-from knapcert.files.tables.grids.layout import says_percent, stand_in
+from knapcert.files.tables.grids.layout import says_percent, stand_in, without_option
 from knapcert.files.tables.grids.spread import further_options, stray_figures
 from knapcert.files.tables.records import Records
 from knapcert.model.origin import listing
@@ -19,7 +19,9 @@ from knapcert.support.text import quoted
 
 # How many cells tell what kind of column it is.
 _SAMPLE = 200
-_FLAGS = {"yes", "no", "y", "n", "true", "false", "x", ""}
+_FLAGS = ({"yes", "no"}, {"y", "n"}, {"true", "false"}, {"x"})
+# A column of groups may lack a few cells by mistake. One of remarks lacks more.
+_LEAST_FILLED = 0.8
 
 
 def with_unused(records: Records, body: Body, wanted: Headers) -> Records:
@@ -79,7 +81,7 @@ def _unprotected(body: Body) -> str:
     else:
         # Deviations mostly stand last, and to the right of the figures.
         places.sort(key=lambda place: place < body.grid.places[body.figures[0]])
-        likely = [body.grid.headers[place] for place in places]
+        likely = list(dict.fromkeys(without_option(body.grid.headers[place], body.options) for place in places))
         is_share = says_percent(likely[0]) or any(map(in_percent, body.column(places[0])[:_SAMPLE]))
         naming = option("deviation_share", likely[0]) if is_share else option("columns", {deviation: likely[0]})
         remedy = f"If {'one of ' * (len(likely) > 1)}{listing(likely)} holds them, give {naming}"
@@ -96,9 +98,10 @@ def _looks_like_deviations(body: Body, place: int) -> bool:
 
 def _looks_like_groups(cells: Cells, leads: bool) -> bool:
     """Whether the cells sort the rows into several sets. `leads` says that they stand before the figures."""
-    sample = [text for text in read_labels(cells[:_SAMPLE]) if text]
+    sample = [text.removesuffix(".0") for text in read_labels(cells[:_SAMPLE]) if text]
     numeric = list(filter(is_numeric, sample))
-    if {text.lower() for text in sample} <= _FLAGS or (numeric == sample and not all(map(str.isdecimal, sample))):
+    is_flag = any(flags.issuperset(map(str.lower, sample)) for flags in _FLAGS)
+    if is_flag or (numeric == sample and not all(map(str.isdecimal, sample))):
         return False
     labels = read_labels(cells)
     distinct = set(labels)
@@ -109,16 +112,19 @@ def _looks_like_groups(cells: Cells, leads: bool) -> bool:
         is_outline = written == len(distinct) - 1
         if is_outline:
             return leads and bool(labels[0])
-        return leads or (numeric != sample and 2 * written > len(labels))
+        return leads or (numeric != sample and written >= _LEAST_FILLED * len(labels))
     return numeric != sample or _look_like_group_numbers(labels, distinct, leads)
 
 
 def _look_like_group_numbers(labels: list[str], distinct: set[str], leads: bool) -> bool:
-    """Whole numbers repeat by chance. Those of groups stand before the figures, or in runs, or equally often."""
+    """Whole numbers repeat by chance. Those of groups stand before the figures, or in runs, or equally often, or
+    count from 1 and each recur.
+    """
     if distinct == {"0", "1"}:
         return labels == sorted(labels) and (leads or 2 * labels.count("0") == len(labels))
     texts = np.array(labels)
     runs = 1 + np.count_nonzero(texts[1:] != texts[:-1])
     sizes = np.unique(texts, return_counts=True)[1]
     mostly_shared = 2 * np.count_nonzero(sizes == 1) <= len(labels)
-    return bool(leads or (mostly_shared and runs == len(distinct)) or sizes.min() == sizes.max())
+    count_up = sizes.min() > 1 and distinct == set(map(str, range(1, len(distinct) + 1)))
+    return bool(leads or count_up or (mostly_shared and runs == len(distinct)) or sizes.min() == sizes.max())

@@ -13,7 +13,8 @@ from knapcert.model.written import is_percentage, respell
 
 TYPED = (float, int, Decimal, Fraction, np.number, datetime.date, datetime.time, bytes)
 
-_MISSING = r"(?i)[-–—?.]+|#[a-z/0]+[!?]|#?n[/.]?a\.?|<na>|nan|nat|null|none|nil|tb[acd]|missing|unknown|\\N"
+_ABSENT = r"(?i)[-–—.]+|n[/.]?a\.?|<na>|nan|nat|null|none|nil|\\N"
+_UNKNOWN = r"(?i)[-–—?.]+|#[a-z/0]+[!?]|#n/a|tb[acd]|missing|unknown"
 
 
 def is_numeric(cell: object) -> bool:
@@ -24,9 +25,14 @@ def is_numeric(cell: object) -> bool:
     return isinstance(cell, numbers.Real | Decimal) and not isinstance(cell, bool)
 
 
-def is_missing(cell: object) -> bool:
+def is_absent(cell: object) -> bool:
     """Whether the cell is a usual way to say that there is no figure."""
-    return isinstance(cell, str) and re.fullmatch(_MISSING, cell) is not None
+    return isinstance(cell, str) and re.fullmatch(_ABSENT, cell) is not None
+
+
+def is_missing(cell: object) -> bool:
+    """Whether the figure is absent, or is not known yet, or failed to compute."""
+    return is_absent(cell) or (isinstance(cell, str) and re.fullmatch(_UNKNOWN, cell) is not None)
 
 
 def lacks_number(cell: object) -> bool:
@@ -53,6 +59,11 @@ def rough_numbers(cell: object) -> set[float]:
 
 def is_blank(cell: object) -> bool:
     return isinstance(cell, str) and not cell
+
+
+def is_ruling(cell: object) -> bool:
+    """Whether the cell is empty, or only part of a drawn line."""
+    return isinstance(cell, str) and not cell.strip("-–—=_+:|`─ ")
 
 
 def without_plus_minus(text: str) -> str:

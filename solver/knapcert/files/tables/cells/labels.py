@@ -1,7 +1,6 @@
 """Labels, as typed."""
 
 import datetime
-import re
 import unicodedata
 from decimal import Decimal
 
@@ -9,11 +8,6 @@ import numpy as np
 
 from knapcert.files.tables.grids.grid import Cells, Percentage
 from knapcert.files.tables.grids.lines import Lines
-from knapcert.support.errors import CellError
-from knapcert.support.text import quoted
-
-_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
-_ODD_SPACE = re.compile("[\xa0\u2000-\u200a\u202f]")
 
 
 def read_labels(cells: Cells) -> list[str]:
@@ -28,19 +22,6 @@ def read_labels(cells: Cells) -> list[str]:
     if joined.isascii() or unicodedata.is_normalized("NFC", joined):
         return labels
     return [unicodedata.normalize("NFC", label) for label in labels]
-
-
-def refuse_twins(column: str, labels: list[str]) -> None:
-    """Two labels that look alike but differ would split a group in two, and nobody would see why."""
-    joined = "".join(labels)
-    if joined.isascii() or not (_INVISIBLE.search(joined) or _ODD_SPACE.search(joined)):
-        return
-    first_by_look: dict[str, str] = {}
-    for label in dict.fromkeys(labels):
-        twin = first_by_look.setdefault(_ODD_SPACE.sub(" ", _INVISIBLE.sub("", label)).strip(), label)
-        if twin != label:
-            reason = f"{quoted(label)} and {quoted(twin)} differ only in a no-break space or an invisible character"
-            raise CellError(column, labels.index(label), f"{reason}; make them the same, or tell them apart")
 
 
 def label_text(cell: object) -> str:

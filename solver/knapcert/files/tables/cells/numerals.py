@@ -43,6 +43,11 @@ def read_numbers(columns: Mapping[str, Cells], *, decimal: str | None, favours_p
         if (mark := _MARK_NAMES.get(str(decimal).lower())) is None:
             raise InputError(f"{option('decimal')}: {quoted(decimal)} is neither '.' nor ','")
         return _read(columns, mark)
+    numbers = _read_under_own_mark(columns, favours_point=favours_point)
+    return numbers._replace(doubt=numbers.doubt or _stray_thousands(columns, numbers.mark))
+
+
+def _read_under_own_mark(columns: Mapping[str, Cells], *, favours_point: bool) -> Numbers:
     texts = list(map(joined_text, columns.values()))
     has_comma = any("," in text or "，" in text for text in texts)
     try:
@@ -84,6 +89,22 @@ def _suggest_thousands(cells: Cells, as_decimals: Column, pointed: list[int]) ->
     whole = np.delete(np.abs(as_decimals.doubles), pointed)
     is_padded = any(re.search(r"0\W*$", cells[index]) for index in pointed)
     return bool((whole >= 100).any() or (is_padded and whole.any()))
+
+
+def _stray_thousands(columns: Mapping[str, Cells], mark: str) -> CellError | None:
+    """A column from another source may have its own style: 1.250 beside 950, where other columns have 0.5."""
+    in_thousands = rf"[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}(?![0-9])"
+    for name, cells in columns.items():
+        text = joined_text(cells)
+        if mark not in text or re.search(rf"[{mark}](?![0-9]{{3}}(?![0-9eE]))|(?<![0-9])0[{mark}]|[0-9]{{4}}", text):
+            continue
+        padded = re.search(rf"{in_thousands}(?<=0)", text)
+        if padded and re.search(r"(?m)^[^0-9.,\n]*[0-9]{3}[^0-9.,\n]*$", text):
+            index = next(index for index, cell in enumerate(cells) if isinstance(cell, str) and padded[0] in cell)
+            reason = f"{quoted(cells[index])} is read with a decimal {_MARK_WORDS[mark]}, as the other columns have one"
+            advice = f"If it separates thousands here, take it out; otherwise give {option('decimal', mark)}"
+            return CellError(name, index, f"{reason}. {advice}")
+    return None
 
 
 def spellings(cells: Cells, mark: str) -> list[str]:

@@ -10,7 +10,7 @@ from knapcert.files.tables.cells.kinds import in_percent, is_numeric, without_pl
 from knapcert.files.tables.cells.labels import label_text
 from knapcert.files.tables.cells.numerals import joined_text
 from knapcert.files.tables.grids.grid import Percentage
-from knapcert.files.tables.grids.layout import FURTHER_NUMBER, Field, Layout, header_key, says_percent
+from knapcert.files.tables.grids.layout import FURTHER_NUMBER, Field, Layout, header_key, says_percent, without_option
 from knapcert.files.tables.records import Records
 from knapcert.model.column import Column
 from knapcert.model.numbers import exact_text, non_negative, short_text
@@ -73,7 +73,11 @@ def drop_plus_minus(body: Body) -> None:
 
 def check_percentages(body: Body, *, in_shares: bool) -> None:
     """`in_shares` says that the user has called the table's own deviations shares."""
-    for field, nominal in _deviations(body).items():
+    deviations = _deviations(body)
+    for field in body.figures:
+        if field not in deviations:
+            _doubt_lost_percent(body, field)
+    for field, nominal in deviations.items():
         if in_shares and field.name == body.layout.deviation:
             _scale_shares(body, field)
         elif nominal is None or not (
@@ -82,10 +86,23 @@ def check_percentages(body: Body, *, in_shares: bool) -> None:
             _check_amounts(body, field)
 
 
+def _doubt_lost_percent(body: Body, field: Field) -> None:
+    """A bare 30 among percentages has more likely lost its sign than that it means 3000%."""
+    if _first_percentage(body, field) is None:
+        return
+    sizes = np.abs(body.numbers[field].doubles)
+    is_bare = ~np.array(list(map(in_percent, body.cells[field])))
+    if (is_odd := is_bare & (sizes > max(1, 10 * sizes[~is_bare].max()))).any():
+        number = body.numbers[field][int(np.argmax(is_odd))]
+        reason = f"{short_text(number)} stands among percentages, and is read as {short_text(100 * number)}%"
+        body.doubt(body.rows[is_odd], f"{reason}. Write it with a % sign", field)
+
+
 def _check_amounts(body: Body, field: Field) -> None:
     """A deviation of 20% beside a weight of 50 more likely means 10 than 0.2, so it must be said which."""
     if field.name == body.layout.deviation:
-        advice = f"If it is a share of that number, give {option('deviation_share', _stem(body, field))}"
+        name = without_option(body.header(field), body.options)
+        advice = f"If it is a share of that number, give {option('deviation_share', name)}"
     else:
         advice = "If it is a share of that number, give it as the constraint's deviation_share"
     rule = "but a deviation is an amount, in the unit of the number that deviates"
@@ -131,9 +148,3 @@ def _first_percentage(body: Body, field: Field) -> int | None:
     if Percentage not in body.kinds[field] and not is_percentage(joined_text(cells)):
         return None
     return next((index for index, cell in enumerate(cells) if in_percent(cell)), None)
-
-
-def _stem(body: Body, field: Field) -> str:
-    """The name by which the user would give this column, or all of its kind in a wide table."""
-    header = body.header(field)
-    return header.replace(field.option, "").strip(" _-.()") if field.option else header

@@ -34,7 +34,7 @@ def delimited_grid(text: str, name: str, wanted: Headers, delimiter: str | None)
     if len(header.cells) == 1 and wanted.layout.renamable and not wanted.found(header.cells):
         raise InputError(
             f"{name}, row {header.last_line}: {quoted(header.cells[0])} is not a header of several columns. "
-            f"If the file is a table, name its separator with {option('delimiter')}"
+            f"If the file is a table, name its separator, as in {option('delimiter', 'space')}"
         )
     headers = wanted.named(header.cells)
     places = wanted.locate(headers, name)

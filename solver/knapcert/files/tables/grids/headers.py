@@ -11,6 +11,7 @@ from knapcert.files.tables.grids.layout import (
     header_key,
     says_percent,
     stand_in,
+    without_option,
 )
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
@@ -30,10 +31,9 @@ class Headers:
     def __init__(self, layout: Layout, columns: Mapping[str, str] | None) -> None:
         self.layout = layout
         self.given = dict(columns or {})
-        needs = [(need,) if isinstance(need, str) else need for need in layout.required]
-        self.needs = [need for need in needs if need != (layout.deviation,) or self.given.get(need[0]) != ""]
+        self.needs = [need for need in layout.needs if need != (layout.deviation,) or self.given.get(need[0]) != ""]
         # Sets of names of which only one may be present.
-        self.choices = [*needs, layout.rivals]
+        self.choices = [*layout.needs, layout.rivals]
         taken = {header_key(theirs) for theirs in self.given.values()}
         outranked = {name for choice in self.choices if any(map(self.given.get, choice)) for name in choice}
         # The header key of each of our columns, and of each further one.
@@ -83,7 +83,8 @@ class Headers:
         if not self._suffice({field.name for field in places}):
             places = self._widened(places, headers)
         present = {field.name: headers[place] for field, place in places.items()}
-        unused = [header for place, header in enumerate(headers) if place not in places.values()]
+        options = {field.option for field in places} - {""}
+        unused = [without_option(header, options) for at, header in enumerate(headers) if at not in places.values()]
         asked = [*filter(self.given.get, self.given), *self.further]
         if unused or not self._suffice(set(present)) or any(name not in present for name in asked):
             from knapcert.files.tables.grids.lookalikes import check_absent

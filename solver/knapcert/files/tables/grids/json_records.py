@@ -22,7 +22,7 @@ def json_grid(text: str, name: str, wanted: Headers) -> Grid:
     try:
         documents = list(_documents(text))
         records, other_keys = _records(documents[0] if len(documents) == 1 else documents, wanted)
-        records = [flat for record in records for flat in _flattened(record, wanted)]
+        records = _ungrouped([_unnested(record, wanted) for record in records], wanted)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, character {error.colno}"
         raise InputError(f"{name}, {place}: the JSON is damaged or cut off ({error.msg})") from None
@@ -67,25 +67,48 @@ def _object(pairs: list[tuple[str, Any]]) -> Record:
 
 
 def _records(document: Any, wanted: Headers) -> tuple[list[Record], list[str]]:
-    """The records in `document`, and the keys beside them."""
+    """The records in `document`, each of an option or of a group, and the keys beside them."""
     if _is_list_of(document, dict):
         return document, []
     if _is_list_of(document, list):
+        if _is_list_of(document[0], dict):
+            return [{"options": options} for options in document], []
         return _zipped(document[0], document[1:]), []
     if isinstance(document, dict) and document:
         if _is_list_of(document.get("data"), list) and isinstance(document.get("columns"), list):
             return _zipped(document["columns"], document["data"]), []
+        columns = {key: entry for key, entry in document.items() if isinstance(entry, list | dict)}
+        if wanted.is_complete(list(columns)):
+            return _from_columns(columns), [key for key in document if key not in columns]
         if wanted.is_complete(list(document)):
-            return _from_columns(document), []
-        tables = [key for key, entry in document.items() if _is_list_of(entry, dict)]
+            return [document], []
+        lists = [key for key, entry in document.items() if _is_list_of(entry, dict)]
+        tables = [key for key in lists if _holds_a_table(document[key], wanted)] or lists
         if len(tables) == 1:
             return document[tables[0]], [key for key in document if key not in tables]
         # An object that maps each group to its options, or each name to its record.
         if len(tables) == len(document):
-            return [{wanted.layout.group or "key": key, "rows": document[key]} for key in tables], []
+            return [{"key": key, "options": document[key]} for key in tables], []
         if _is_list_of(list(document.values()), dict):
-            return [{"key": key, **record} for key, record in document.items()], []
+            return [_keyed(key, record, wanted) for key, record in document.items()], []
     raise InputError('the JSON holds no table, which is a list of records such as [{"value": 5, "weight": 2}]')
+
+
+def _keyed(key: str, record: Record, wanted: Headers) -> Record:
+    """The record under `key`, which may in turn map each option to its record."""
+    if not _holds_options(list(record.values()), wanted):
+        return {"key": key, **record}
+    name = (*wanted.layout.labels[1:], "")[0]
+    name = name if name and not wanted.layout.is_number(name) else "key"
+    return {"key": key, "options": [{name: label, **option} for label, option in record.items()]}
+
+
+def _holds_a_table(records: list[Record], wanted: Headers) -> bool:
+    return any(_holds_options(entry, wanted) for entry in (records, *records[0].values()))
+
+
+def _holds_options(entry: Any, wanted: Headers) -> bool:
+    return _is_list_of(entry, dict) and any(map(wanted.layout.is_number, wanted.found(list(entry[0]))))
 
 
 def _is_list_of(entry: object, kind: type) -> bool:
@@ -105,23 +128,52 @@ def _from_columns(document: Record) -> list[Record]:
     if _is_list_of(columns, dict):
         labels = dict.fromkeys(label for column in columns for label in column)
         return [{key: column.get(label) for key, column in document.items()} for label in labels]
-    if not any(isinstance(column, list) for column in columns):
-        return [document]
     if not _is_list_of(columns, list) or len(set(map(len, columns))) > 1:
         raise InputError(f"the columns {listing(list(document))} are not all lists of one length")
     return _zipped(list(document), list(map(list, zip(*columns, strict=True))))
 
 
-def _flattened(record: Record, wanted: Headers) -> list[Record]:
-    """A group's record that holds those of its options gives one record for each."""
-    inner = [key for key, entry in record.items() if _is_list_of(entry, dict) and wanted.found(list(entry[0]))]
-    if len(inner) != 1 or wanted.is_complete(list(record)):
-        return [record]
-    outer = {key: entry for key, entry in record.items() if key not in inner}
-    return [
-        outer | {f"{inner[0]}.{key}" if key in outer else key: entry for key, entry in option.items()}
-        for option in record[inner[0]]
+def _unnested(record: Record, wanted: Headers) -> Record:
+    """`record`, with the entries of any inner object that names our columns, as an export's "fields" does."""
+    inner = [key for key, entry in record.items() if isinstance(entry, dict) and wanted.found(list(entry))]
+    for key in inner:
+        record = _joined(record, key, record[key])
+    return record
+
+
+def _ungrouped(records: list[Record], wanted: Headers) -> list[Record]:
+    """One record for each option. Where records hold lists of options, the nesting itself gives the groups."""
+    nests = [
+        [key for key, entry in record.items() if isinstance(entry, list) and _holds_options(entry, wanted)]
+        for record in records
     ]
+    nested = next((record for record, keys in zip(records, nests, strict=True) if len(keys) == 1), None)
+    if nested is None or wanted.is_complete(list(nested)):
+        return records
+    flat, numbers = [], []
+    for number, (record, keys) in enumerate(zip(records, nests, strict=True)):
+        options = [_joined(record, keys[0], option) for option in record[keys[0]]] if len(keys) == 1 else [record]
+        flat += options
+        numbers += [number] * len(options)
+    group = wanted.layout.group
+    if group is None or group in wanted.given or group in wanted.found([*{key for record in flat for key in record}]):
+        return flat
+    names = _group_names(records)
+    return [{group: names[number]} | record for number, record in zip(numbers, flat, strict=True)]
+
+
+def _group_names(records: list[Record]) -> list[str]:
+    """The first entry of each group's record, if those are texts that differ, or else its number."""
+    firsts = [next(iter(record.values()), None) for record in records]
+    names = [first for first in firsts if isinstance(first, str) and first.strip()]
+    are_names = len({name.strip() for name in names}) == len(records)
+    return names if are_names else list(map(str, range(1, len(records) + 1)))
+
+
+def _joined(record: Record, key: str, inner: Record) -> Record:
+    """`record`, with the entries of `inner` in place of `key`."""
+    outer = {name: entry for name, entry in record.items() if name != key}
+    return outer | {f"{key}.{name}" if name in outer else name: entry for name, entry in inner.items()}
 
 
 def _cell(entry: object) -> object:

@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 # The name of a column that the user asks for starts with one of these, so that it cannot clash with one of ours.
 FURTHER_NUMBER, FURTHER_LABEL = "#", "@"
+WORD_EDGE = r"(?:(?<=[\W_])|(?=[\W_])|(?<=\D)(?=\d)|(?<=\d)(?=\D)|(?<=[a-z])(?=[A-Z]))"
 
 _IGNORED = re.compile(r"[\s_\-.:*#\"'\ufeff\u200b]+")
 
@@ -41,6 +42,11 @@ class Layout:
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys((*self.labels, *self.numbers)))
+
+    @property
+    def needs(self) -> list[tuple[str, ...]]:
+        """`required`, with each entry as the names that would meet it."""
+        return [(need,) if isinstance(need, str) else need for need in self.required]
 
     @property
     def group(self) -> str | None:
@@ -77,6 +83,15 @@ class Field(NamedTuple):
 def header_key(header: object) -> str:
     """`header` without its case, spaces and punctuation. A unit such as `%` stays, since it changes the meaning."""
     return _IGNORED.sub("", unicodedata.normalize("NFKC", str(header)).casefold())
+
+
+def without_option(header: str, options: Iterable[str]) -> str:
+    """The name by which the user gives all the columns of this kind in a wide table: `dev` for `dev_small`."""
+    for label in sorted(options, key=len, reverse=True):
+        own, gap = f"(?i:{re.escape(label)})", rf"{WORD_EDGE}[\s_.:(\[-]*"
+        if match := re.fullmatch(rf"(.+?){gap}{own}[)\]]?|{own}{gap}(.+)", header):
+            return match[1] or match[2]
+    return header
 
 
 def says_percent(header: str) -> bool:

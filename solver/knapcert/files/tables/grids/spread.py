@@ -4,9 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from knapcert.files.tables.grids.layout import Field, Layout, header_key
+from knapcert.files.tables.grids.layout import WORD_EDGE, Field, Layout, header_key
 
-_WORD_EDGE = r"(?<=[\W_])|(?=[\W_])|(?<=\D)(?=\d)|(?<=\d)(?=\D)|(?<=[a-z])(?=[A-Z])"
 _PADDING = " \t\r\n_-.:,/|"
 _LONGEST_HEADER = 200
 
@@ -18,24 +17,20 @@ def wide_fields(
     spread = _spread_fields(headers, keys, taken, layout, least_options=2)
     # One figure in several columns, as in value_eur and value_usd, does not make a table wide.
     figures = {field.name for field in spread if layout.is_number(field.name)}
-    return spread if len(figures) >= min(2, sum(any(map(layout.is_number, need)) for need in _needs(layout))) else {}
+    return spread if len(figures) >= min(2, sum(any(map(layout.is_number, need)) for need in layout.needs)) else {}
 
 
 def further_options(headers: Sequence[str], keys: Mapping[str, str], taken: Iterable[int], layout: Layout) -> list[str]:
     """The unused headers that repeat several figures, as the other options of a wide table would."""
     spread = _spread_fields(headers, keys, taken, layout, least_options=1)
-    required = {field.name for field in spread}.intersection(name for need in _needs(layout) for name in need)
+    required = {field.name for field in spread}.intersection(name for need in layout.needs for name in need)
     return [headers[place] for place in spread.values()] if len(required) > 1 else []
 
 
 def stray_figures(unused: Sequence[str], keys: Mapping[str, str], layout: Layout) -> list[str]:
     """Those of a wide table's `unused` headers that name a required figure and an option."""
-    required = {keys[name] for need in _needs(layout) for name in need if name in keys and name != layout.group}
+    required = {keys[name] for need in layout.needs for name in need if name in keys and name != layout.group}
     return [header for header in unused if _split(header, required)]
-
-
-def _needs(layout: Layout) -> list[set[str]]:
-    return [{need} if isinstance(need, str) else set(need) for need in layout.required]
 
 
 def _spread_fields(
@@ -57,14 +52,14 @@ def _spread_fields(
         for name in (name for name in keys if keys[name] == key):
             if places[label].setdefault(name, place) != place:
                 return {}
-    spread_needs = [need for need in _needs(layout) if _count(places, need) >= least_options]
+    spread_needs = [need for need in layout.needs if _count(places, need) >= least_options]
     options = {label: own for label, own in places.items() if all(own.keys() & need for need in spread_needs)}
     if not spread_needs or len(options) < least_options:
         return {}
     return {Field(name, label): place for label, own in options.items() for name, place in own.items()}
 
 
-def _count(places: Mapping[str, Mapping[str, int]], names: set[str]) -> int:
+def _count(places: Mapping[str, Mapping[str, int]], names: Iterable[str]) -> int:
     return sum(bool(own.keys() & names) for own in places.values())
 
 
@@ -75,7 +70,7 @@ def _split(header: str, keys: set[str]) -> tuple[str, str] | None:
         return None
     without_unit = re.sub(r"[(\[][^()\[\]]*[)\]]$", "", header)
     for text in dict.fromkeys((without_unit, header)):
-        cuts = [(text[: edge.start()], text[edge.start() :]) for edge in re.finditer(_WORD_EDGE, text)]
+        cuts = [(text[: edge.start()], text[edge.start() :]) for edge in re.finditer(WORD_EDGE, text)]
         readings = [(header_key(figure), _label(rest)) for cut in cuts for figure, rest in (cut, cut[::-1])]
         if found := [(key, label) for key, label in readings if key in keys and label]:
             return max(found, key=lambda pair: (len(pair[0]), len(pair[1])))
@@ -83,5 +78,8 @@ def _split(header: str, keys: set[str]) -> tuple[str, str] | None:
 
 
 def _label(text: str) -> str:
+    if signed := re.fullmatch(r"[\s_:]+(-[0-9].*)", text):
+        # After a separator, a hyphen is a minus sign, as in demand_-5%.
+        return signed[1].strip(_PADDING.replace("-", ""))
     text = text.strip(_PADDING)
     return text[1:-1].strip() if re.fullmatch(r"\([^()]*\)|\[[^\[\]]*\]", text) else text

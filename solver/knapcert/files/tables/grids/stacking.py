@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
-from knapcert.files.tables.cells.kinds import is_missing, is_numeric
+from knapcert.files.tables.cells.kinds import is_missing, is_numeric, is_ruling
 from knapcert.files.tables.cells.labels import label_text
 from knapcert.files.tables.grids.headers import REACH, Headers
 from knapcert.files.tables.grids.layout import says_percent
@@ -25,8 +25,8 @@ def stacked_header(
     if not wanted.layout.numbers:
         # Only numbers tell a record from more of the header.
         return Header(_texts(main, len(main)), 0)
-    upper = list(takewhile(any, (_texts(row, len(main)) for row in above[:REACH])))
-    lower = [_texts(row, len(main)) for row in below[:REACH]]
+    upper = list(takewhile(any, (_unruled(row, len(main)) for row in above[:REACH])))
+    lower = [_unruled(row, len(main)) for row in below[:REACH]]
     cells = _texts(main, len(main))
     rows_below = 0
     if wide := next(filter(None, (_with_options(cells, row, _spanned(row), wanted) for row in upper)), None):
@@ -49,6 +49,11 @@ def stacked_header(
 
 def _texts(row: Sequence[object], width: int) -> Row:
     return [label_text(cell).strip() for cell in row[:width]] + [""] * (width - len(row))
+
+
+def _unruled(row: Sequence[object], width: int) -> Row:
+    """Among units, a dash says that a column has none."""
+    return ["" if is_ruling(text) else text for text in _texts(row, width)]
 
 
 def _spanned(row: Row) -> Row:

@@ -1,4 +1,4 @@
-"""Rows that hold no option of their own: skipped, empty, merged into the row above, or a repeat of the header."""
+"""Rows without an option of their own: skipped, empty, ruled, merged into the row above, or a repeat of the header."""
 
 import re
 from collections.abc import Iterable
@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from knapcert.files.tables.body import Body, Mask, any_of, blanks
-from knapcert.files.tables.cells.kinds import is_blank
+from knapcert.files.tables.cells.kinds import is_blank, is_ruling
 from knapcert.files.tables.cells.labels import label_text
 from knapcert.files.tables.cells.numerals import joined_text
 from knapcert.files.tables.grids.layout import header_key
@@ -15,6 +15,7 @@ from knapcert.support.options import option
 from knapcert.support.text import quoted
 
 _RANGE = r"\s*([0-9]{1,18})\s*(?:[-–]\s*([0-9]{1,18})\s*)?"
+_EDGE = 5
 
 
 def leave_out_skipped(body: Body, skipped: str | int | Iterable[int]) -> None:
@@ -33,6 +34,7 @@ def leave_out_skipped(body: Body, skipped: str | int | Iterable[int]) -> None:
 def leave_out_empty(body: Body, *, doubting: bool) -> None:
     """`doubting` says whether a row that has text, but only in other columns, is worth a warning."""
     body.leave_out(_repeats_header(body), "a repeat of the header")
+    body.leave_out(_ruled_lines(body))
     _leave_out_merged(body)
     is_empty = np.all(list(body.blank.values()), axis=0)
     if not is_empty.any():
@@ -80,6 +82,14 @@ def _leave_out_merged(body: Body) -> None:
             body.doubt(rows, f"the figures are merged with the row above, and are read as a further item. {advice}")
         goes_on &= ~is_named
     body.leave_out(goes_on, "the rest of a merged row")
+
+
+def _ruled_lines(body: Body) -> Mask:
+    """The lines that Markdown and database shells draw under the header and around the end of a table."""
+    edges = sorted({*range(min(_EDGE, len(body))), *range(max(0, len(body) - _EDGE), len(body))})
+    likely = [row for row in edges if all(is_ruling(cells[row]) for cells in body.cells.values())]
+    rows = zip(likely, body.whole_rows(likely), strict=True)
+    return body.mask([row for row, cells in rows if all(map(is_ruling, cells))])
 
 
 def _repeats_header(body: Body) -> Mask:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from knapcert.files.tables.body import Body, Mask, any_of
-from knapcert.files.tables.cells.kinds import is_missing, lacks_number
+from knapcert.files.tables.cells.kinds import is_absent, lacks_number
 from knapcert.files.tables.grids.grid import Unreadable
 from knapcert.files.tables.grids.layout import Field
 from knapcert.model.origin import listing
@@ -20,8 +20,8 @@ def blank_missing(body: Body, *, skipping: bool) -> None:
             if not isinstance(cells, np.ndarray) or not np.isfinite(cells).all():
                 body.put(field, ["" if lacks_number(cell) else cell for cell in cells])
         elif is_figure and field.option and not isinstance(cells, np.ndarray):
-            missing = set(filter(is_missing, set(cells)))
-            body.put(field, ["" if cell in missing else cell for cell in cells])
+            absent = set(filter(is_absent, set(cells)))
+            body.put(field, ["" if cell in absent else cell for cell in cells])
         if Unreadable in body.kinds[field]:
             _refuse_unreadable(body, field)
 
@@ -89,5 +89,5 @@ def _doubt_half_offers(body: Body, needed: list[Field], offered: dict[str, Mask]
         half = ~offers & ~np.all([body.blank[field] for field in own], axis=0)
         if half.any():
             field = next(field for field in own if body.blank[field][np.argmax(half)])
-            reason = "the cell is empty, so the option counts as not offered, though it has other figures"
+            reason = "there is no number, so the option counts as not offered, though it has other figures"
             body.doubt(body.rows[half], f"{reason}. Fill it in, or give {option('skip_incomplete', True)}", field)

@@ -1,7 +1,7 @@
-"""Notes under a table.
+"""Text among the rows: a legend under the header, comments, and notes under the table.
 
-They are the last rows that lack an option's numbers, from one that an empty row, a total or its own wording sets apart.
-Any other row that lacks a number is an option with a fault.
+Notes are the last rows that lack an option's numbers, from one that an empty row, a total or its own wording sets
+apart. Any other row that lacks a number is an option with a fault.
 """
 
 from typing import NamedTuple
@@ -12,8 +12,10 @@ from knapcert.files.tables.body import Body
 from knapcert.files.tables.cells.kinds import is_blank, is_missing, is_numeric, rough_numbers
 from knapcert.files.tables.cells.labels import label_text
 from knapcert.files.tables.grids.grid import Unreadable
+from knapcert.files.tables.grids.layout import says_percent
 from knapcert.files.tables.rows.totals import ROUNDED
-from knapcert.files.tables.rows.words import mentioning_totals, names_statistic, names_total
+from knapcert.files.tables.rows.words import mentioning_totals, names_total, starts_with_statistic
+from knapcert.model.origin import listing
 from knapcert.support.text import quoted
 
 _MOST_NOTES = 200
@@ -32,9 +34,9 @@ class Note(NamedTuple):
 def cut_notes(body: Body) -> list[Note]:
     """Take the notes out, before their words can pass for numbers. `account_for` says what they were."""
     start = len(body)
-    while start > max(0, len(body) - _MOST_NOTES) and not _has_an_option(body, start - 1):
+    while start > max(0, len(body) - _MOST_NOTES) and not _ends_the_options(body, start - 1):
         start -= 1
-    if start in (0, len(body)):
+    if start == 0 or all(_has_its_numbers(body, row) for row in range(start, len(body))):
         return []
     previous, *rows = body.whole_rows(list(range(start - 1, len(body))))
     known = [set(body.cells[field][:start]) - {""} for field in body.words]
@@ -42,10 +44,11 @@ def cut_notes(body: Body) -> list[Note]:
     notes: list[Note] = []
     for index, cells in enumerate(rows, start=start):
         is_apart = bool(notes) or steps[index - 1] > steps.min() or len(steps) == 1 < steps[0]
-        note = _as_note(body, index, cells, known, is_apart=is_apart or any(map(names_total, _texts(previous)[:2])))
-        notes = [*notes, note] if note else []
+        if not _has_its_numbers(body, index):
+            note = _as_note(body, index, cells, known, is_apart=is_apart or any(map(names_total, _texts(previous)[:2])))
+            notes = [*notes, note] if note else []
         previous = cells
-    body.leave_out(np.arange(len(body)) >= len(body) - len(notes))
+    body.leave_out(np.isin(body.rows, [note.row for note in notes]))
     return notes
 
 
@@ -75,7 +78,29 @@ def leave_out_comments(body: Body) -> None:
     body.leave_out(body.mask(comments), "comments")
 
 
-def _has_an_option(body: Body, row: int) -> bool:
+def leave_out_legend(body: Body) -> None:
+    """A first row with words in place of all its numbers describes the columns, unless its group has further rows."""
+    cells = [body.cells[field][0] for field in body.figures]
+    is_wordy = all(isinstance(cell, str) and not is_numeric(cell) and not is_missing(cell) for cell in cells)
+    if len(body) < 3 or not is_wordy or not all(any(map(str.isalpha, cell)) for cell in cells):
+        return
+    # A percent among the units would change what the numbers mean.
+    if any(map(says_percent, cells)) or any(cell[0].isdigit() for cell in cells):
+        return
+    if body.group is not None and body.cells[body.group][0] in body.cells[body.group][1:]:
+        return
+    reason = f"{listing(cells)} stand in place of numbers, so the row is left out as part of the header"
+    body.doubt(body.rows[:1], f"{reason}. Fill it in or, if it is no option, give {body.skipping(body.rows[:1])}")
+    body.leave_out(body.mask([0]), "more of the header")
+
+
+def _ends_the_options(body: Body, row: int) -> bool:
+    """A total may stand below the notes as well as above them."""
+    is_total = any(names_total(label_text(body.cells[field][row])) for field in body.words[:1])
+    return _has_its_numbers(body, row) and not is_total
+
+
+def _has_its_numbers(body: Body, row: int) -> bool:
     needed = [field for field in body.figures if body.layout.needs_entry(field.name)]
     return any(
         all(is_numeric(body.cells[field][row]) for field in needed if field.option in ("", option))
@@ -94,14 +119,16 @@ def _as_note(body: Body, index: int, cells: list[object], known: list[set[object
     is_sentence = len(texts[0].split()) > 2 and not has_numbers
     is_marked = ": " in f"{texts[0]} " or (is_sentence and texts[0].endswith("."))
     is_marked |= texts[0].startswith(_NOTE_SIGNS) and " " in texts[0] and not has_numbers
-    is_summary = bool(mentioning_totals(texts)) or names_statistic(texts[0])
+    is_summary = bool(mentioning_totals(texts)) or starts_with_statistic(texts[0])
     if has_numbers and has_words and not (is_marked or is_summary):
         return None
     # A total that lacks only cells is for the rule on totals.
     is_wordy_summary = is_summary and has_numbers and (has_words or len(texts[0].split()) > 1)
     if not (is_apart or is_marked or is_sentence or is_wordy_summary):
         return None
-    is_plain = not has_numbers and (is_apart or is_marked) and not any(is_known)
+    # Where an option has two labels, a lone sentence is none.
+    is_lone = len(texts) == 1 < len(body.words)
+    is_plain = not has_numbers and (is_apart or is_marked or is_lone) and not any(is_known)
     is_named = names_total(texts[0]) or (is_apart and is_summary)
     numbers = list(filter(None, map(rough_numbers, cells)))
     return Note(int(body.rows[index]), texts, numbers, is_doubtful=not (is_plain or is_named))

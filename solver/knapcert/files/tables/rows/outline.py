@@ -9,7 +9,7 @@ from knapcert.files.tables.cells.kinds import rough_numbers
 from knapcert.files.tables.cells.labels import label_text
 from knapcert.files.tables.grids.layout import FURTHER_LABEL, Field
 from knapcert.files.tables.rows.totals import ROUNDED
-from knapcert.files.tables.rows.words import mentioning_totals, names_statistic, names_total
+from knapcert.files.tables.rows.words import mentioning_totals, names_total, starts_with_statistic
 from knapcert.support.text import quoted
 
 
@@ -53,7 +53,7 @@ def _is_summary(body: Body) -> Mask:
         texts = list(map(label_text, body.cells[body.words[1]]))
         summaries = {text for text in set(texts) if not text or names_total(text)}
         is_summary = np.array([text in summaries for text in texts])
-        is_summary[-1] |= is_summary[-2] and names_statistic(texts[-1])
+        is_summary[-1] |= is_summary[-2] and starts_with_statistic(texts[-1])
         return is_summary
     return body.mask([-1] if all(_ends_in_its_sum(body, field) for field in body.figures) else [])
 

@@ -46,9 +46,9 @@ def is_mean(rows: Doubles) -> bool:
     return bool((above != own).any())
 
 
-def towers(rows: Doubles) -> bool:
-    """Whether the last of `rows` outdoes three or more others in several columns."""
-    return len(rows) > 3 and int((np.abs(rows[-1]) > np.abs(rows[:-1]).max(axis=0)).sum()) > 1
+def outdone_columns(rows: Doubles) -> int:
+    """In how many columns the last of `rows` outdoes three or more others."""
+    return int((np.abs(rows[-1]) > np.abs(rows[:-1]).max(axis=0)).sum()) if len(rows) > 3 else 0
 
 
 def _agree(figures: Doubles, own: Doubles, slack: Doubles) -> bool:

@@ -2,26 +2,27 @@
 
 import re
 
-_STEMS = ("tota", "sum", "som", "gesamt", "ergebnis", "razem", "celkem", "итог", "всего", "計", "计", "합계")
+_TOTAL_STEMS = ("tota", "sum", "som", "gesamt", "ergebnis", "razem", "celkem", "итог", "всего", "計", "计", "합계")
 _TOTAL = (
     r"(?:(?:grand|sub|sous|overall)[ -]?)?(?:tota(?:l|ls|le|les|al|ux|lt))(?: g[eé]n[eé]rale?| geral)?|sum|suma|summa"
     r"|somme|soma|(?:gesamt|zwischen)?(?:summe|ergebnis)|(?:ins)?gesamt|razem|celkem|итого?|всего|[合総總小]計|[合总小]计|합계"
 )
+_MEAN_STEMS = ("average", "avg", "mean", "mittel", "durchschnitt", "moyenne", "promedio", "gemiddeld", "средн", "平均")
 _MEAN = r"averages?|avg|mean|median|mittel(?:wert)?|durchschnitt|ø|moyenne|m[eé]dia|promedio|gemiddelde?|среднее|平均"
 _EXTREME = r"min(?:imum)?|max(?:imum)?|count|std|st\.? ?dev|sd|standard deviation"
 
 
 def may_mention_totals(text: str) -> bool:
-    lowered = text.lower()
-    stems = filter(str.isascii, _STEMS) if text.isascii() else _STEMS
-    return any(stem in lowered for stem in stems)
+    return _holds_a_stem(text, _TOTAL_STEMS)
 
 
 def mentioning_totals(labels: list[str]) -> set[str]:
     """The labels such as "Total for May" and "Bread Total", but also "Total Care Shampoo"."""
-    if not may_mention_totals("\n".join(labels)):
-        return set()
-    return set(filter(re.compile(rf"(?i)\W*(?:{_TOTAL})\b.*|.*\b(?:{_TOTAL})\W*").fullmatch, set(labels)))
+    return _mentioning(labels, _TOTAL_STEMS, _TOTAL)
+
+
+def mentioning_means(labels: list[str]) -> set[str]:
+    return _mentioning(labels, _MEAN_STEMS, _MEAN)
 
 
 def names_total(label: str) -> bool:
@@ -37,4 +38,21 @@ def names_mean(label: str) -> bool:
 
 
 def names_statistic(label: str) -> bool:
+    return re.fullmatch(rf"(?i)\W*(?:{_MEAN}|{_EXTREME})\W*", label) is not None
+
+
+def starts_with_statistic(label: str) -> bool:
+    """As "Average cost" does, but also "SD card"."""
     return re.match(rf"(?i)\W*(?:{_MEAN}|{_EXTREME})\b", label) is not None
+
+
+def _mentioning(labels: list[str], stems: tuple[str, ...], word: str) -> set[str]:
+    if not _holds_a_stem("\n".join(labels), stems):
+        return set()
+    return set(filter(re.compile(rf"(?i)\W*(?:{word})\b.*|.*\b(?:{word})\W*").fullmatch, set(labels)))
+
+
+def _holds_a_stem(text: str, stems: tuple[str, ...]) -> bool:
+    """A quick test, which spares most tables the patterns."""
+    lowered = text.lower()
+    return any(stem in lowered for stem in stems)
