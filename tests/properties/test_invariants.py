@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import knapcert
 import knapcheck
 from knapcert.search import control
-from knapcert.search.budget import workspace
+from knapcert.search.budget.core import runs, workspace
 from knapcert.testing import INVARIANTS, Reference, instances, medium_instances
 from knapcert.testing.instance import with_senses
 
@@ -66,7 +66,9 @@ def test_every_combination_of_variants(instance, seed):
 @pytest.fixture
 def pausing_workspace(monkeypatch):
     """The core search pauses, grows and compacts as often as it would on a large problem."""
-    for name in ("_COMPILED_BUDGET", "_UNCOMPILED_BUDGET", "_FIRST_CAPACITY", "_FIRST_TRAIL"):
+    for name in ("_COMPILED_BUDGET", "_UNCOMPILED_BUDGET"):
+        monkeypatch.setattr(runs, name, 2)
+    for name in ("_FIRST_CAPACITY", "_FIRST_TRAIL"):
         monkeypatch.setattr(workspace, name, 2)
 
 

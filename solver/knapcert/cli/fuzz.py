@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 # Where there is no terminal to redraw, progress is a line this often.
 _LOG_SECONDS = 10
+_WORTH_COMPILING_SECONDS = 10
 
 _option = partial(typer.Option, show_default=False)
 
@@ -75,8 +76,7 @@ def _replay(invariants: "list[Invariant]", table: str, model: ModelOptions, seed
     from knapcert.testing.case import describe
 
     instance, any_failed = Instance.from_problem(load_problem(table, model, ReaderOptions(decimal="."))), False
-    with Activity("Testing") as activity:
-        _compile(activity)
+    with Activity("Testing"):
         for invariant in invariants:
             try:
                 invariant.check(instance, seed=seed)
@@ -117,13 +117,15 @@ def _search(names: list[str], kinds: list[str], count: int | None, time_limit: s
         # Hypothesis would otherwise leave a cache in the current folder.
         os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", scratch)
         instances = instances_of(kinds) if kinds else None
-        _compile(activity)
+        if limit is not None and limit >= _WORTH_COMPILING_SECONDS:
+            _compile(activity)
         return fuzz(names, instances=instances, count=count, time_limit=limit, seed=seed, progress=on_progress)
 
 
 def _compile(activity: Activity) -> None:
     """Compile before the clock starts, and with the usual notice."""
     from knapcert.generators.families import generate
+    from knapcert.kernels.switching import forced, mode
     from knapcert.results.answers import Progress
     from knapcert.search.solving import solve
     from knapcert.testing.subject import finished
@@ -133,8 +135,10 @@ def _compile(activity: Activity) -> None:
             activity.on_progress(progress)
 
     # A solver that crashes here will do so again under an invariant, which then saves the case.
-    with suppress(Exception):
-        finished(solve(generate("near_tie", groups=8), progress=announce))
+    with suppress(Exception), forced("uncompiled" if mode() == "uncompiled" else "compiled"):
+        problem = generate("near_tie", groups=8)
+        finished(solve(problem, progress=announce))
+        finished(solve(problem.subject_to([list(range(6))] * 8, at_most=9), progress=announce))
 
 
 def _conclude(report: "Report", folder: Path) -> None:

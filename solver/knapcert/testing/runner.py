@@ -26,6 +26,7 @@ _DEFAULT_COUNT = 2000
 # Invariants take turns in batches. Hypothesis remembers every case of a batch, so this also caps its memory.
 _BATCH = 200
 _MOST_SHRINKING_CASES = 3000
+_MOST_SHRINKING_SECONDS = 120
 _SEEDS = st.integers(0, 2**20)
 
 
@@ -105,6 +106,7 @@ class _Run:
     passed: Counter[str]
     started: float
     failure: Failure | None = None
+    failed_at: float = math.inf
     shrinking_cases: int = 0
 
     def batch(self, invariant: Invariant, cases: st.SearchStrategy[tuple[int, Instance]], size: int, seed: int) -> None:
@@ -140,14 +142,18 @@ class _Run:
         seconds = monotonic() - self.started
         return Report(passed=dict(self.passed), failure=self.failure, seconds=seconds, interrupted=interrupted)
 
+    def _has_shrunk_enough(self) -> bool:
+        return self.shrinking_cases > _MOST_SHRINKING_CASES or monotonic() > self.failed_at + _MOST_SHRINKING_SECONDS
+
     def _test(self, invariant: Invariant, seed: int, instance: Instance) -> None:
         if self.failure is not None:
             self.shrinking_cases += 1
-        if self.shrinking_cases > _MOST_SHRINKING_CASES or (self.failure is None and self.is_spent()):
+        if self._has_shrunk_enough() or (self.failure is None and self.is_spent()):
             raise _Enough
         try:
             invariant.check(instance, subject=self.subject, seed=seed)
         except Exception as error:
+            self.failed_at = min(self.failed_at, monotonic())
             if self.failure is None or _size(instance) <= _size(self.failure.instance):
                 self.failure = Failure(invariant=invariant.name, instance=instance, seed=seed, error=error)
             raise

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeVar
+from typing import Any, TypeVar
 
+from knapcert.model.problem import Problem
 from knapcert.results.answers import Bound, Result
 from knapcert.search.paper.bounding import bound as lp_bound
 from knapcert.search.paper.oracle import Oracle
@@ -15,6 +16,7 @@ from knapcert.testing.instance import Instance, Picks
 Enclosure = tuple[Fraction | float, Fraction | float]
 
 _Answer = TypeVar("_Answer", Result, Bound)
+_MOST_SECONDS = 60
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +44,14 @@ def finished(answer: _Answer) -> _Answer:
     return answer
 
 
+def solved(problem: Problem, **options: Any) -> Result:
+    """`solve`, where a search that does not end is a failure and not a run that hangs."""
+    result = finished(solve(problem, **{"time_limit": _MOST_SECONDS} | options))
+    if result.stopped == "time_limit" and "time_limit" not in options:
+        raise TimeoutError(f"the search did not end within {_MOST_SECONDS} s")
+    return result
+
+
 def picks_of(instance: Instance, result: Result) -> Picks | None:
     """The selection of a result for `instance.problem()`, whose labels are the positions."""
     if result.selection is None:
@@ -51,7 +61,7 @@ def picks_of(instance: Instance, result: Result) -> Picks | None:
 
 
 def _solve(instance: Instance) -> Picks | None:
-    return picks_of(instance, finished(solve(instance.problem())))
+    return picks_of(instance, solved(instance.problem()))
 
 
 def _bound(instance: Instance) -> Enclosure | None:

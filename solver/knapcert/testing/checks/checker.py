@@ -5,14 +5,13 @@ from itertools import pairwise
 
 from knapcert.model.certificate import Certificate
 from knapcert.search.paper.bounding import bound as lp_bound
-from knapcert.search.solving import solve
 from knapcert.testing.case import Case, require, shown
 from knapcert.testing.checks.draft import Draft
 from knapcert.testing.checks.forgery import forged
 from knapcert.testing.checks.repairs import HAIR, repair_enclosures, repair_searches
 from knapcert.testing.checks.tree_forgery import forged_verdicts
 from knapcert.testing.enumeration import Enumeration, trimmed
-from knapcert.testing.subject import finished
+from knapcert.testing.subject import finished, solved
 
 _FORGERIES = 4
 
@@ -63,7 +62,7 @@ def true_certificate(case: Case) -> Certificate:
     problem = case.instance.problem()
     way = case.random.randrange(10)
     if way < 7:
-        return finished(solve(problem, gap=0 if way < 6 else Fraction(1, 10))).certificate()
+        return solved(problem, gap=0 if way < 6 else Fraction(1, 10)).certificate()
     return finished(lp_bound(problem, method="sweep" if way < 9 else "bisect")).certificate()
 
 

@@ -20,13 +20,12 @@ from knapcert.results.answers import (
     SolveMethod,
 )
 from knapcert.search.paper.bounding import bound as lp_bound
-from knapcert.search.solving import solve
 from knapcert.support.errors import InputError
 from knapcert.testing.case import Case, require, require_at_most, require_enclosed, require_equal, shown
 from knapcert.testing.checks.accuracy import float_slack, suits_floats
 from knapcert.testing.enumeration import Enumeration
 from knapcert.testing.instance import Instance, Picks, budget_of, has_budget, spelled_problem
-from knapcert.testing.subject import finished, picks_of
+from knapcert.testing.subject import finished, picks_of, solved
 
 
 def certificate(case: Case) -> None:
@@ -35,7 +34,7 @@ def certificate(case: Case) -> None:
 
 def totals(case: Case) -> None:
     instance = case.instance
-    result = finished(solve(instance.problem()))
+    result = solved(instance.problem())
     picks = picks_of(instance, result)
     if picks is None:
         return
@@ -55,7 +54,7 @@ def totals(case: Case) -> None:
 
 def spelling(case: Case) -> None:
     problem = spelled_problem(case.instance, lambda column: [_respelled(number, case.random) for number in column])
-    result = finished(solve(problem))
+    result = solved(problem)
     _require_honest(case, result)
     _require_exact(case, result)
 
@@ -130,7 +129,7 @@ def _require_bound(case: Case, method: BoundMethod) -> None:
 
 def _solve(case: Case, **options: Any) -> Result:
     seen: list[Progress] = []
-    result = finished(solve(case.instance.problem(), progress=seen.append, **options))
+    result = solved(case.instance.problem(), progress=seen.append, **options)
     _require_honest(case, result, seen)
     return result
 
@@ -162,11 +161,16 @@ def _require_enclosed_throughout(
     # The end that a selection or a mixture attains is exact, whatever the method.
     slack = _slack(instance, answer)
     below, above = (slack, 0) if instance.minimize else (0, slack)
-    moments: list[Progress | Result | Bound] = [answer, *(progress for progress in seen if progress.lower is not None)]
-    for bounds in moments:
-        lower, upper = bounds.lower, bounds.upper
-        enclosure = None if lower is None or upper is None else (lower - below, upper + above)
-        require_enclosed(name if bounds is answer else f"during the search, {name}", enclosure, true)
+    lower, upper = answer.lower, answer.upper
+    require_enclosed(name, None if lower is None or upper is None else (lower - below, upper + above), true)
+    # Until it has a plan, a search reports only a bound, which says nothing of an infeasible problem.
+    for progress in seen:
+        if (progress.upper if instance.minimize else progress.lower) is not None:
+            require(true is not None, f"during the search, {name} was attained, but nothing is feasible")
+        if true is not None and progress.lower is not None:
+            require_at_most(f"during the search, the lower end of {name}", progress.lower - below, true)
+        if true is not None and progress.upper is not None:
+            require_at_most(name, true, progress.upper + above)
 
 
 def _slack(instance: Instance, answer: Result | Bound) -> Fraction:

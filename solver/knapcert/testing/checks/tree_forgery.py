@@ -13,13 +13,12 @@ from random import Random
 
 import knapcheck
 from knapcert.model.certificate import Certificate
-from knapcert.search.solving import solve
 from knapcert.testing.checks.draft import Json
 from knapcert.testing.checks.repairs import HAIR
 from knapcert.testing.edges import with_limit_at
 from knapcert.testing.enumeration import Enumeration
 from knapcert.testing.instance import Instance, Picks, budget_of, grid_of, has_budget
-from knapcert.testing.subject import finished
+from knapcert.testing.subject import solved
 
 _ATTEMPTS = 12
 _CLOSE_ON_VALUE = {"step": "close", "sums": [0], "prices": ["1"]}
@@ -46,7 +45,7 @@ def _denial(instance: Instance, best: Picks, random: Random) -> Json:
     """The certificate of a twin in which one limit just cuts `best` off, restated as if it were about `instance`."""
     number = random.randrange(not has_budget(instance), 1 + len(instance.constraints))
     twin = with_limit_at(instance, best, number, -HAIR)
-    proved = finished(solve(twin.problem())).certificate()
+    proved = solved(twin.problem()).certificate()
     proof = dict(proved.proof)
     if "tree" not in proof:
         proof |= {"intervals": [], "searches": [], "tree": [_CLOSE_ON_VALUE]}
