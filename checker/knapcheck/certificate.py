@@ -24,6 +24,10 @@ def column_of(numerators: list[int], denominator: int = 1) -> Column:
     return Column(Fraction(divisor, denominator), numerators, max(map(abs, numerators), default=0))
 
 
+def zeros(rows: int) -> Column:
+    return Column(Fraction(1), [0] * rows, largest=0)
+
+
 def unit_of(*columns: Column) -> Fraction:
     """The unit of the numbers of all these columns together."""
     units = [column.unit for column in columns if column.largest > 0]

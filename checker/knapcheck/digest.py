@@ -1,14 +1,16 @@
 """The digest, which names a problem whatever the order of its rows and the spelling of its numbers."""
 
 from binascii import hexlify
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from hashlib import sha256
-from itertools import accumulate, chain, islice
+from itertools import accumulate
+from typing import TypeVar
 
 from .certificate import Constraint, Problem
 
 WORDS_AT_ONCE = 4096
+Word = TypeVar("Word", int, str)
 
 
 def digest_of(problem: Problem) -> str:
@@ -19,24 +21,23 @@ def digest_of(problem: Problem) -> str:
 
 
 def pieces(problem: Problem) -> Iterator[bytes]:
-    """The text that is hashed, a little at a time."""
+    """The text that is hashed, a little at a time. Each word but a line's first comes with its comma."""
     groups = sorted(range(len(problem.groups)), key=problem.groups.__getitem__)
     rows = sorted_rows(problem, groups)
 
     # Line 1.
-    yield spell_labels([problem.objective, problem.constraint, problem.picks, problem.uncertain])
-    labels = chain(map(problem.groups.__getitem__, groups), map(problem.options.__getitem__, rows))
-    for batch in iter(lambda: list(islice(labels, WORDS_AT_ONCE)), []):
-        yield b","
-        yield spell_labels(batch)
+    yield hexlify(problem.objective.encode())
+    yield spell_labels([problem.constraint, problem.picks, problem.uncertain])
+    yield from in_order(problem.groups, groups, spell_labels)
+    yield from in_order(problem.options, rows, spell_labels)
 
     # Line 2.
-    yield b"\n"
-    yield spell_integers([*problem.capacity.as_integer_ratio(), *problem.gamma.as_integer_ratio()])
-    yield from in_order(problem.sizes, groups)
+    yield b"\n" + spell_figure(problem.capacity).removeprefix(b",")
+    yield spell_figure(problem.gamma)
+    yield from in_order(problem.sizes, groups, spell_integers)
     for column in (problem.value, problem.weight, problem.deviation):
-        yield b"," + spell_integers(column.unit.as_integer_ratio())
-        yield from in_order(column.multiples, rows)
+        yield spell_figure(column.unit)
+        yield from in_order(column.multiples, rows, spell_integers)
 
     # One more line for each constraint.
     if problem.constraints:
@@ -56,31 +57,37 @@ def sorted_rows(problem: Problem, groups: list[int]) -> list[int]:
     return rows
 
 
-def in_order(numbers: list[int], order: list[int]) -> Iterator[bytes]:
+def in_order(words: list[Word], order: list[int], spell: Callable[[list[Word]], bytes]) -> Iterator[bytes]:
+    """The words in that order. Often they are all alike, as are the deviations of a problem that has none."""
+    all_alike = words[0] == words[-1] and words.count(words[0]) == len(words)
     for start in range(0, len(order), WORDS_AT_ONCE):
-        yield b"," + spell_integers(map(numbers.__getitem__, order[start : start + WORDS_AT_ONCE]))
+        batch = order[start : start + WORDS_AT_ONCE]
+        yield spell(words[:1]) * len(batch) if all_alike else spell([words[index] for index in batch])
 
 
 def line_of(constraint: Constraint, places: list[int]) -> bytes:
     """`places` has the place of each of the problem's rows once they are sorted."""
-    terms = constraint.terms
-    deviations = constraint.deviations
-    entries = zip(constraint.rows, terms.multiples, deviations.multiples, strict=True)
-    placed = sorted((places[row], term, deviation) for row, term, deviation in entries if term or deviation)
-    figures = [constraint.at_least, constraint.at_most, constraint.gamma, terms.unit, deviations.unit]
-    words = [spell_figure(figure) for figure in figures]
-    if placed:
-        words.append(spell_integers(chain.from_iterable(placed)))
-    return b",".join(words)
+    figures = [constraint.at_least, constraint.at_most, constraint.gamma]
+    figures += [constraint.terms.unit, constraint.deviations.unit]
+
+    own_places = [places[row] for row in constraint.rows]
+    terms = constraint.terms.multiples
+    deviations = constraint.deviations.multiples
+    entries = [entry for entry in range(len(terms)) if terms[entry] or deviations[entry]]
+    entries.sort(key=own_places.__getitem__)
+    integers = []
+    for entry in entries:
+        integers += (own_places[entry], terms[entry], deviations[entry])
+    return b"".join(map(spell_figure, figures)).removeprefix(b",") + spell_integers(integers)
 
 
 def spell_figure(figure: Fraction | None) -> bytes:
-    return b"none" if figure is None else spell_integers(figure.as_integer_ratio())
+    return b",none" if figure is None else spell_integers([figure.numerator, figure.denominator])
 
 
 def spell_labels(labels: list[str]) -> bytes:
-    return b",".join([hexlify(label.encode("utf-8", "surrogatepass")) for label in labels])
+    return b"," + b",".join([hexlify(label.encode("utf-8", "surrogatepass")) for label in labels])
 
 
-def spell_integers(integers: Iterable[int]) -> bytes:
-    return ",".join(map(hex, integers)).encode()
+def spell_integers(integers: list[int]) -> bytes:
+    return b",%#x" * len(integers) % tuple(integers)

@@ -9,13 +9,12 @@ from .certificate import Certificate, KnapsackStep
 from .limits import MEANINGS, Limits, Meter, RefusalError, flag_of
 from .model import Model
 from .reading import read
-from .reading.text import GZIP_MAGIC
+from .reading.text import DIGITS_AS_ZEROS, GZIP_MAGIC
 from .verdict import HasBytes, collector_paused
 
 # What a node of a tree is taken to cost, which only a replay can tell. Few cost a tenth of this.
 WORK_PER_NODE = 1_000
 UNLIMITED = 10**15
-DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 NOT_MARKS = bytes(byte for byte in range(256) if byte not in b"[]{},")
 
 
@@ -38,6 +37,10 @@ class Tally(Meter):
 
     def check(self, name: str, amount: int) -> None:
         self.most[name] = max(self.most[name], amount)
+
+    def add(self, name: str, amount: int) -> None:
+        self.used[name] += amount
+        self.check(name, self.used[name])
 
 
 def flags_needed(certificate: bytes | HasBytes) -> Flags:

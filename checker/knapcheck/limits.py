@@ -1,6 +1,6 @@
 """How a check is refused, and the limits on the time and memory that a certificate can ask for."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Literal, Self
 
@@ -45,9 +45,9 @@ class Limits:
             exponent=400,
             denominator=4_000,
             numbers=3_000 * megabytes,
-            steps=100_000 * megabytes,
+            steps=50_000 * megabytes,
             states=1_000 * megabytes,
-            work=100_000 * megabytes,
+            work=50_000 * megabytes,
         )
 
 
@@ -58,9 +58,11 @@ def flag_of(name: str) -> str:
     return "--max-" + name.replace("_", "-")
 
 
-def width(numbers: Iterable[int]) -> int:
+def width(numbers: Sequence[int]) -> int:
     """The width of the widest of these numbers."""
-    return 1 + max(map(int.bit_length, numbers), default=0) // 512
+    if not numbers:
+        return 1
+    return 1 + max(map(int.bit_length, numbers)) // 512
 
 
 class Meter:
@@ -72,15 +74,18 @@ class Meter:
 
     def check(self, name: str, amount: int) -> None:
         """Hold one amount to the limit."""
-        allowed = self.allowed[name]
-        if amount > allowed:
-            message = f"The limit {name} ({MEANINGS[name]}) is {allowed:,}. Raise it with {flag_of(name)}."
-            raise RefusalError("over_limit", message)
+        if amount > self.allowed[name]:
+            raise self.refusal(name)
 
     def add(self, name: str, amount: int) -> None:
         """Hold the total so far to the limit."""
-        self.used[name] += amount
-        self.check(name, self.used[name])
+        total = self.used[name] = self.used[name] + amount
+        if total > self.allowed[name]:
+            raise self.refusal(name)
+
+    def refusal(self, name: str) -> RefusalError:
+        limit = f"The limit {name} ({MEANINGS[name]}) is {self.allowed[name]:,}."
+        return RefusalError("over_limit", f"{limit} Raise it with {flag_of(name)}.")
 
     def keep(self, count: int, width: int) -> None:
         """Pay for making and keeping `count` numbers of that width."""

@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
-from .certificate import Claim, Column, Problem, column_of
+from .certificate import Claim, Column, Problem, zeros
 from .limits import Meter, width
 
 
@@ -42,6 +42,10 @@ class Groups:
         """For each row of the file, its row in the normal form."""
         spans = zip(self.starts, self.listed_sizes, strict=True)
         return [row for start, size in spans for row in range(start, start + size)]
+
+    def normal_rows(self, listed: list[int]) -> list[int]:
+        """Rows of the file as rows of the normal form."""
+        return list(map(self.listed_rows.__getitem__, listed)) if self.has_blanks else listed
 
     def with_blanks(self, listed: list[int]) -> list[int]:
         """A column of the file as a column of the normal form."""
@@ -99,7 +103,7 @@ def weight_sign(problem: Problem) -> int:
 def deviation_of(problem: Problem, claim: Claim) -> Column:
     """Step 4: if Γ = 0 and the kind is not lp_bound, every deviation is 0."""
     if problem.gamma == 0 and claim.kind != "lp_bound":
-        return column_of([0] * len(problem.deviation.multiples))
+        return zeros(len(problem.deviation.multiples))
     return problem.deviation
 
 

@@ -36,6 +36,6 @@ def in_words(problem: Problem, claim: Claim, least_bound: Fraction | None) -> st
 
 def count_constraints(problem: Problem) -> int:
     """The budget counts too, unless it is the 0 <= 0 that stands in a problem without one."""
-    protected = problem.uncertain == "weight" and problem.gamma > 0 and any(problem.deviation.multiples)
-    has_budget = problem.capacity != 0 or any(problem.weight.multiples) or protected
+    protected = problem.uncertain == "weight" and problem.gamma > 0 and problem.deviation.largest > 0
+    has_budget = problem.capacity != 0 or problem.weight.largest > 0 or protected
     return len(problem.constraints) + int(has_budget)

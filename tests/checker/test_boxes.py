@@ -136,5 +136,5 @@ def test_the_bound_of_a_box_is_never_below_d_at_a_threshold_inside_it(case, data
 
     floor = highest - data.draw(st.integers(0, 6))
     [child] = apply_in_box(problem, boxes, bound | {"step": "narrow"}, floor)
-    live = {(option.group, option.position) for group in all_groups(child, Meter(Limits())) for option in group}
+    live = {(group.number, option.position) for group in all_groups(child, Meter(Limits())) for option in group.options}
     assert live >= {option for dual, costs in figures for option, cost in costs.items() if dual - cost >= floor}

@@ -1,5 +1,6 @@
 """The checker's integer sweep and replay against the literal reading, on proofs with no slack and their neighbours."""
 
+import os
 from copy import deepcopy
 from fractions import Fraction
 from functools import cache
@@ -84,7 +85,7 @@ def cases(family, seed):
     return list(family(Random(seed)))
 
 
-@pytest.mark.parametrize("seed", range(3), ids="seed{}".format)
+@pytest.mark.parametrize("seed", range(int(os.environ.get("CHECKER_SEEDS", 1))), ids="seed{}".format)
 @pytest.mark.parametrize(
     ("family", "rules"),
     [

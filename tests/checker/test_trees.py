@@ -123,7 +123,9 @@ def literal_outline(node):
 def outline(node):
     if node is None:
         return None
-    options = [(option.group, option.position) for group in all_groups(node, Meter(Limits())) for option in group]
+    options = [
+        (group.number, option.position) for group in all_groups(node, Meter(Limits())) for option in group.options
+    ]
     sums = zip(node.conditions.floors, node.conditions.ceilings, node.conditions.boxes, strict=True)
     return options, [(floor, ceiling, box.low, box.high, box.frozen) for floor, ceiling, box in sums]
 

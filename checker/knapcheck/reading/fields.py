@@ -3,8 +3,8 @@
 import json
 from collections.abc import Iterator
 from fractions import Fraction
-from operator import lt
-from typing import Any, TypeVar
+from operator import countOf, lt
+from typing import Any, TypeGuard, TypeVar
 
 from ..certificate import Column
 from ..limits import Meter, RefusalError
@@ -20,14 +20,17 @@ def unreadable(place: str, wish: str) -> RefusalError:
     return RefusalError("unreadable", f"{place} must {wish}.")
 
 
+def is_list_of(kind: type[Entry], item: Any) -> TypeGuard[list[Entry]]:
+    return type(item) is list and countOf(map(type, item), kind) == len(item)
+
+
 def list_of(kind: type[Entry], item: Any, place: str) -> list[Entry]:
+    if is_list_of(kind, item):
+        return item
     if type(item) is not list:
         raise unreadable(place, "be a list")
-    for entry in item:
-        if type(entry) is not kind:
-            index = [type(entry) is kind for entry in item].index(False)
-            raise unreadable(f"{place}[{index}]", f"be {TYPE_NAMES[kind]}")
-    return item
+    index = [type(entry) is kind for entry in item].index(False)
+    raise unreadable(f"{place}[{index}]", f"be {TYPE_NAMES[kind]}")
 
 
 def pair_of(kind: type[Entry], item: Any, place: str) -> list[Entry]:
@@ -103,7 +106,7 @@ class Fields:
 
     def rows(self, key: str, rows_in_all: int) -> list[int]:
         rows = self.rising_counts(key)
-        self.need(max(rows, default=0) < rows_in_all, "hold rows of the problem", key)
+        self.need(not rows or rows[-1] < rows_in_all, "hold rows of the problem", key)
         return rows
 
     def count_pair(self, key: str) -> list[int]:

@@ -17,13 +17,14 @@ NUMBER = re.compile(
     rf"(?P<whole>{WHOLE.pattern})"
     r"(?:/(?P<denominator>[1-9][0-9]*)|(?:\.(?P<decimals>[0-9]+))?(?:[eE](?P<exponent>[+-]?[0-9]{1,8}))?)"
 )
-SHORT_WHOLE = re.compile(r"-?(?:0|[1-9][0-9]{0,69}+)")
-SHORT_DECIMAL = re.compile(SHORT_WHOLE.pattern + r"(?:\.[0-9]{1,70}+)?")
+SHORT_DIGITS = 70
+SHORT_WHOLE = re.compile(rf"-?+(?:[1-9][0-9]{{0,{SHORT_DIGITS - 1}}}+|0)")
+SHORT_DECIMAL = re.compile(rf"{SHORT_WHOLE.pattern}(?:\.[0-9]{{1,{SHORT_DIGITS}}}+)?+")
 # One or more of those, with commas between them.
 SHORT_WHOLES = re.compile(f"{SHORT_WHOLE.pattern}(?:,{SHORT_WHOLE.pattern})*+")
 SHORT_DECIMALS = re.compile(f"{SHORT_DECIMAL.pattern}(?:,{SHORT_DECIMAL.pattern})*+")
 DIGITS_AS_ZEROS = str.maketrans("123456789", "000000000")
-POWERS_OF_TEN = [10**places for places in range(71)]
+POWERS_OF_TEN = [10**places for places in range(SHORT_DIGITS + 1)]
 DIGITS_PER_WIDTH = 150
 
 
@@ -73,9 +74,9 @@ def as_list(pattern: re.Pattern[str], texts: list[str]) -> str | None:
 
 
 def read_wholes(texts: list[str], place: str, meter: Meter) -> list[int]:
-    meter.check("digits", max(map(len, texts), default=0))
-    if as_list(SHORT_WHOLES, texts):
+    if meter.allowed["digits"] > SHORT_DIGITS and as_list(SHORT_WHOLES, texts):
         return list(map(int, texts))
+    meter.check("digits", max(map(len, texts), default=0))
     for text in texts:
         if not WHOLE.fullmatch(text):
             raise RefusalError("unreadable", f"{place} holds {quote(text)}, which is not a whole number.")
@@ -83,6 +84,11 @@ def read_wholes(texts: list[str], place: str, meter: Meter) -> list[int]:
 
 
 def read_column(texts: list[str], place: str, meter: Meter) -> Column:
+    if texts and texts[0] in ("0", "1") and texts.count(texts[0]) == len(texts):
+        # Such columns are common: no deviations, no budget, or a count of picks.
+        meter.keep(len(texts), 1)
+        number = int(texts[0])
+        return Column(Fraction(1), [number] * len(texts), largest=number)
     meter.check("digits", max(map(len, texts), default=0))
     meter.check("numbers", len(texts))
     joined = as_list(SHORT_DECIMALS, texts)

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from ..certificate import Column, Constraint, Problem, column_of
+from ..certificate import Column, Constraint, Problem, zeros
 from ..numerals import quote
 from .fields import Fields, unreadable
 
@@ -70,9 +70,7 @@ def read_constraint(fields: Fields, rows_in_all: int) -> Constraint:
         at_least=fields.number("at_least") if fields.has("at_least") else None,
         at_most=fields.number("at_most") if fields.has("at_most") else None,
         gamma=read_gamma(fields) if uncertain else Fraction(0),
-        deviations=read_deviations(fields, "deviations", len(rows))
-        if uncertain
-        else column_of([0] * len(rows)),
+        deviations=read_deviations(fields, "deviations", len(rows)) if uncertain else zeros(len(rows)),
     )
     fields.finish()
     return constraint

@@ -21,26 +21,34 @@ CHUNK = 1 << 18
 NOT_PUNCTUATION = bytes(byte for byte in range(256) if byte not in b'[]{},"')
 # As signed bytes, an opening bracket becomes 1 and a closing one -1.
 DEPTH_CHANGES = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
+COUNT_DIGITS = 100
+DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
+TOO_MANY_DIGITS = b"0" * (COUNT_DIGITS + 1)
+# A minus sign where a value can start: first of all, or after a bracket, a comma, a colon or white space.
+SIGN_OF_A_VALUE = re.compile(rb"-(?<![^\[,:\s]-)")
 STRING_OR_BRACKET = re.compile(rb'"(?:[^"\\]++|\\.)*+"?|(?P<opening>[\[{])|(?P<closing>[\]}])', re.DOTALL)
 
 
 def load(source: Source, meter: Meter) -> object:
-    # The same few counts come again and again.
-    cached_count = lru_cache(maxsize=1024)(count)
     try:
-        return json.loads(text_of(source, meter), object_pairs_hook=unique_keys, parse_int=cached_count)
+        content = content_of(source, meter)
+        # The parser is far quicker with `int` itself, which gives the same for every count.
+        parse_int = int if has_only_counts(content) else lru_cache(maxsize=1024)(count)
+        text = content.decode()
+        del content  # It may be hundreds of megabytes.
+        return json.loads(text, object_pairs_hook=unique_keys, parse_int=parse_int)
     except (OSError, EOFError, ValueError, zlib.error) as error:
         raise RefusalError("unreadable", f"The file cannot be read as UTF-8 JSON or gzip: {error}.") from error
 
 
-def text_of(source: Source, meter: Meter) -> str:
+def content_of(source: Source, meter: Meter) -> bytes:
     content = source if isinstance(source, bytes) else read_file(Path(source), meter)
     meter.check("file_bytes", len(content))
     if content.startswith(GZIP_MAGIC):
         content = decompress(content, meter)
     meter.check("text_bytes", len(content))
     measure_punctuation(content, meter)
-    return content.decode()
+    return content
 
 
 def read_file(path: Path, meter: Meter) -> bytes:
@@ -94,9 +102,14 @@ def is_json_below(deepest: int, content: bytes) -> bool:
     return False
 
 
+def has_only_counts(content: bytes) -> bool:
+    """True only if no integer in the JSON has a sign, or more digits than a count."""
+    return not SIGN_OF_A_VALUE.search(content) and TOO_MANY_DIGITS not in content.translate(DIGITS_AS_ZEROS)
+
+
 def count(digits: str) -> int | float:
     """A float is allowed nowhere, so an integer that is not a count, even -0, is refused where it stands."""
-    return int(digits) if digits.isdigit() and len(digits) <= 100 else 0.0
+    return int(digits) if digits.isdigit() and len(digits) <= COUNT_DIGITS else 0.0
 
 
 def unique_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:

@@ -87,6 +87,7 @@ class States:
         kept = []
         highest = -1
         # A state from here up has the spare that some lower surplus needs, and a higher one needs no more.
+        # At first it is above every state.
         enough = (2 * self.spare_offset + 1) << self.bits
         self.packed.sort(reverse=True)
         for state in self.packed:
@@ -97,15 +98,16 @@ class States:
             highest = offset_surplus
             if state < enough:
                 surplus = offset_surplus - self.surplus_offset
-                if surplus < 0 and up_gain > 0:
+                if surplus < 0:
+                    if up_gain == 0:
+                        continue  # With up = 0, no spare makes up for it.
                     # surplus + up·spare >= 0, so spare >= −⌊surplus / up⌋.
                     enough = (self.spare_offset - surplus * up_load // up_gain) << self.bits
-                elif surplus >= 0 and down_gain > 0:
+                elif down_gain > 0:
                     # spare >= 0 or surplus + down·spare >= 0, so spare >= −⌊surplus / down⌋.
                     enough = (self.spare_offset - surplus * down_load // down_gain) << self.bits
-                elif surplus >= 0:
-                    # With down = 0, any spare will do. With up = 0, none makes up for a surplus below 0.
-                    enough = 0
+                else:
+                    enough = 0  # With down = 0, any spare will do.
                 if state < enough:
                     continue
             kept.append(state)

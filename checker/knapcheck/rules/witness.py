@@ -56,7 +56,7 @@ def picked_rows(groups: Groups, selection: list[int]) -> list[int]:
 
 
 def own_threshold(deviations: list[int], gamma: Fraction) -> int:
-    """Lemma A: the (⌊Γ⌋ + 1)-th largest of the picked deviations, or 0 if there are fewer."""
+    """Lemma A: the (⌊Γ⌋ + 1)-th largest of the picked deviations, or 0 if there are not that many."""
     if floor(gamma) >= len(deviations):
         return 0
     return sorted(deviations, reverse=True)[floor(gamma)]

@@ -1,7 +1,7 @@
 """Rule 6: the steps make one tree, and each is applied to its node. Rules 7 to 10 are the steps."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from itertools import repeat
 
 from ..certificate import (
     BoundStep,
@@ -20,15 +20,12 @@ from . import bound, branch, knapsack, parts, witness
 from .node import ENTRIES_PER_WORK, Node, root_of
 from .sums import Sum, sums_of
 
+# For the limits: what a step costs however small its node is.
+STEP_ENTRIES = 64
 
-@dataclass(slots=True)
-class Siblings:
-    """The children of a node that are still to come. One that has a group with no live option is None."""
-
-    nodes: Iterator[Node | None]
-    count: int
-    # For the limits: the numbers that these, and all that wait behind them, hold.
-    held: int
+# The children of a node that are still to come, of which an empty one is None. Then, for the limits, the
+# numbers that the steps above them have made.
+Siblings = tuple[Iterator[Node | None], int]
 
 
 def check(certificate: Certificate, steps: list[Step], meter: Meter) -> None:
@@ -56,7 +53,7 @@ def pay_in_advance(certificate: Certificate, steps: list[Step], meter: Meter) ->
 def count_children(step: Step) -> int:
     if isinstance(step, BoundStep):
         return 0 if step.closes else 1
-    if isinstance(step, SplitStep | LimitStep):
+    if isinstance(step, (SplitStep, LimitStep)):
         return 2
     if isinstance(step, BoxesStep):
         return len(step.ranges)
@@ -79,36 +76,30 @@ def require_one_tree(child_counts: list[int]) -> None:
 def walk(root: Node, steps: list[Step], child_counts: list[int], groups: Groups, meter: Meter) -> None:
     """Clause 6.2. In preorder, a step belongs to the next child of the latest node that still has one."""
     sums = len(root.conditions.boxes)
-    # Any step may copy a few lists with an entry for each sum.
-    work_per_step = 8 + sums // 32
-    waiting = [Siblings(iter([root]), count=1, held=0)]
-    to_skip = 0
-    for index, (step, child_count) in enumerate(zip(steps, child_counts, strict=True)):
-        if to_skip > 0:
-            to_skip += child_count - 1
-            continue
-        siblings = waiting[-1]
-        node = next(siblings.nodes)
-        siblings.count -= 1
-        if siblings.count == 0:
-            waiting.pop()
+    # An entry for each node that has no step yet. Siblings share theirs, and are made as they are taken.
+    waiting: list[Siblings] = [(iter([root]), 0)]
+    for index, step in enumerate(steps):
+        siblings, held = waiting.pop()
+        node = next(siblings)
+        child_count = child_counts[index]
         if node is None:
-            to_skip = child_count
+            waiting += [(repeat(None), held)] * child_count
             continue
 
-        meter.add("work", work_per_step)
-        children, held = apply(node, step, groups, f"node {index}", meter)
+        # Any step may visit the undecided groups once, and make a few lists with an entry for each sum.
+        cost = (STEP_ENTRIES + node.size + sums // 2) // ENTRIES_PER_WORK * node.conditions.width
+        meter.add("work", cost * node.conditions.width)
+        children, made = apply(node, step, groups, f"node {index}", meter)
         if child_count > 0:
-            held += 4 + (node.size + sums) // ENTRIES_PER_WORK * node.conditions.width
-            held += waiting[-1].held if waiting else 0
+            held += cost + made
             meter.check("numbers", held)
-            waiting.append(Siblings(iter(children), child_count, held))
+            waiting += [(iter(children), held)] * child_count
 
 
 def apply(
     node: Node, step: Step, groups: Groups, place: str, meter: Meter
 ) -> tuple[Iterable[Node | None], int]:
-    """Check one step. Return its children, and the numbers that they hold beyond those of the node."""
+    """Check one step. Return its children, and how many numbers it has made beyond the usual."""
     if isinstance(step, BoundStep):
         return bound.check(node, step, place, meter), 0
     if isinstance(step, SplitStep):
@@ -116,7 +107,7 @@ def apply(
     if isinstance(step, LimitStep):
         return branch.limit(node, step, place), 0
     if isinstance(step, BoxesStep):
-        return branch.boxes(node, step, place, meter), 0
+        return branch.boxes(node, step, place, meter), len(step.ranges) * node.conditions.width
     if isinstance(step, PartsStep):
         return parts.check(node, step, place, meter)
     knapsack.check(node, step, place, meter)

@@ -7,8 +7,12 @@ from ..certificate import BoundStep, Pivot
 from ..failure import failure
 from ..limits import Meter
 from ..numerals import show
-from .node import LiveOption, Node, decided_deviations, node_with, pay, size_of
+from .groups import Exposure, LiveGroup, deviations_above, size_of
+from .node import Node, decided_deviations, node_with, pay
 from .pricing import Pricing, pricing_of
+
+# For the limits: what a line costs at a corner, however few options are above its pivot.
+LINE_ENTRIES = 16
 
 
 def check(node: Node, step: BoundStep, place: str, meter: Meter) -> list[Node | None]:
@@ -37,43 +41,37 @@ def check(node: Node, step: BoundStep, place: str, meter: Meter) -> list[Node | 
 
 
 def survivors(
-    groups: list[list[LiveOption]], scores: list[list[int]], bests: list[int], slack: int
-) -> list[list[LiveOption]]:
+    groups: list[LiveGroup], scores: list[list[int]], bests: list[int], slack: int
+) -> list[LiveGroup]:
     """The options whose reduced cost, best − score, is at most the slack."""
-    kept = []
-    for options, own_scores, best in zip(groups, scores, bests, strict=True):
-        least = best - slack
-        if min(own_scores) >= least:
-            kept.append(options)
-        else:
-            kept.append([option for option, score in zip(options, own_scores, strict=True) if score >= least])
+    kept = groups.copy()
+    for place, own_scores in enumerate(scores):
+        least = bests[place] - slack
+        for score in own_scores:
+            if score < least:
+                group = groups[place]
+                survives = [score >= least for score in own_scores]
+                kept[place] = group.keeping(list(compress(group.options, survives)))
+                break
     return kept
 
 
-class Exposed(NamedTuple):
-    """An undecided option above a pivot, by its places in `Node.undecided`."""
-
-    group: int
-    option: int
-    deviation: int
-
-
 class Line(NamedTuple):
-    """A pivoted sum. Its protection counts as Γθ + Σ (d − θ) over the options above the pivot."""
+    """A pivoted sum. Its protection counts as Γ·t + Σ (d − t) over the options above the pivot."""
 
     sum: int
-    pivot: int
     penalty: int
-    # The θ of its corners.
+    # The t of its corners.
     ends: list[int]
     # The deviations of the decided options above the pivot: their total and their number.
     decided_total: int
     decided_count: int
-    exposed: list[Exposed]
+    # The deviations of the undecided options above the pivot.
+    exposed: list[Exposure]
 
 
 def lines_of(pricing: Pricing, pivots: list[Pivot], place: str, meter: Meter) -> list[Line]:
-    """Clause 7.2. The protection of each pivoted sum moves from the pricing to its line."""
+    """Clause 7.2."""
     node = pricing.node
     boxes = node.conditions.boxes
     for pivot in pivots:
@@ -83,25 +81,23 @@ def lines_of(pricing: Pricing, pivots: list[Pivot], place: str, meter: Meter) ->
         raise failure("7.2", place, "a sum has two pivots")
 
     lines = []
-    line_of_sum: list[Line | None] = [None] * len(boxes)
+    cuts: list[int | None] = [None] * len(boxes)
+    line_of_sum = [0] * len(boxes)
     for pivot in pivots:
         box = boxes[pivot.sum]
-        penalty = pricing.set_aside(pivot.sum)
+        penalty = pricing.penalties[pivot.sum]
         if penalty == 0:
             continue  # Its corners are all alike.
         threshold = box.thresholds[pivot.rank]
         above = decided_deviations(node, pivot.sum, threshold + 1, meter)
         ends = [box.low] if box.settled() else [box.low, box.high]
-        lines.append(Line(pivot.sum, threshold, penalty, ends, sum(above), len(above), exposed=[]))
-        line_of_sum[pivot.sum] = lines[-1]
+        cuts[pivot.sum] = threshold
+        line_of_sum[pivot.sum] = len(lines)
+        lines.append(Line(pivot.sum, penalty, ends, sum(above), len(above), exposed=[]))
 
     pay(node, node.size, meter)
-    for group, options in enumerate(node.undecided):
-        for index, option in enumerate(options):
-            for number, deviation in option.deviations:
-                line = line_of_sum[number]
-                if line is not None and deviation > line.pivot:
-                    line.exposed.append(Exposed(group, index, deviation))
+    for group, index, number, deviation in deviations_above(node.undecided, cuts):
+        lines[line_of_sum[number]].exposed.append((group, index, number, deviation))
     return lines
 
 
@@ -109,6 +105,9 @@ class Corners:
     """The slack at every corner. Only the *moving* groups, with an option above a pivot, differ among them."""
 
     def __init__(self, pricing: Pricing, lines: list[Line], meter: Meter) -> None:
+        # The line of a pivoted sum takes the place of its protection.
+        for line in lines:
+            pricing.set_aside(line.sum)
         self.pricing = pricing
         self.lines = lines
         self.groups = pricing.node.undecided
@@ -117,19 +116,20 @@ class Corners:
 
         is_moving = [False] * len(self.groups)
         for line in lines:
-            for exposed in line.exposed:
-                is_moving[exposed.group] = True
+            for group, _, _, _ in line.exposed:
+                is_moving[group] = True
         self.moving = list(compress(range(len(self.groups)), is_moving))
         steady_score = pricing.decided_score + sum(self.bests) - sum(compress(self.bests, is_moving))
         self.steady_slack = steady_score - pricing.needed
 
-        per_corner = 4 * size_of(list(compress(self.groups, is_moving))) + 16 * (1 + len(lines))
-        per_corner += len(self.groups) // 4
+        # A corner takes four passes over the moving groups, a copy of the list of all, and some work a line.
+        per_corner = 4 * size_of(list(compress(self.groups, is_moving)))
+        per_corner += len(self.groups) // 4 + LINE_ENTRIES * (1 + len(lines))
         unsettled = sum(len(line.ends) - 1 for line in lines)
         pay(pricing.node, per_corner * 2**unsettled, meter, pricing.width)
 
         # For each moving group, which of its options survive at some corner.
-        self.survives = [[False] * len(self.groups[group]) for group in self.moving]
+        self.survives = [[False] * len(self.scores[group]) for group in self.moving]
         corners = product(*(line.ends for line in lines))
         self.largest_slack = max(self.visit(corner) for corner in corners)
 
@@ -140,10 +140,10 @@ class Corners:
             scores[group] = scores[group].copy()
         slack = self.steady_slack
         for line, threshold in zip(self.lines, corner, strict=True):
-            # `needed` gains |p|·Γθ, and each option above the pivot loses |p|·(d − θ).
+            # `needed` gains |p|·Γ·t, and each option above the pivot loses |p|·(d − t).
             slack -= line.penalty * self.pricing.node.conditions.boxes[line.sum].reserve(threshold)
             slack -= line.penalty * (line.decided_total - line.decided_count * threshold)
-            for group, option, deviation in line.exposed:
+            for group, option, _, deviation in line.exposed:
                 scores[group][option] -= line.penalty * (deviation - threshold)
         bests = [max(scores[group]) for group in self.moving]
         slack += sum(bests)
@@ -154,9 +154,9 @@ class Corners:
                         survives[index] = True
         return slack
 
-    def survivors(self) -> list[list[LiveOption]]:
+    def survivors(self) -> list[LiveGroup]:
         """A steady group's reduced costs are the same at every corner, so the largest slack decides."""
         kept = survivors(self.groups, self.scores, self.bests, self.largest_slack)
         for group, survives in zip(self.moving, self.survives, strict=True):
-            kept[group] = list(compress(self.groups[group], survives))
+            kept[group] = self.groups[group].keeping(list(compress(self.groups[group].options, survives)))
         return kept

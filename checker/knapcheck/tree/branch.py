@@ -8,18 +8,8 @@ from ..certificate import BoxesStep, LimitStep, Ranks, SplitStep
 from ..failure import failure
 from ..limits import Meter, width
 from ..normal_form import Groups
-from .node import (
-    CERTAIN,
-    Box,
-    LiveOption,
-    Node,
-    batches_of,
-    decided_deviations,
-    group_number,
-    pay,
-    size_of,
-    with_picks,
-)
+from .groups import LiveOption, deviations_above, place_among
+from .node import CERTAIN, Box, Conditions, Node, batches_of, decided_deviations, pay
 
 
 def split(node: Node, step: SplitStep, groups: Groups, place: str, meter: Meter) -> list[Node | None]:
@@ -27,44 +17,43 @@ def split(node: Node, step: SplitStep, groups: Groups, place: str, meter: Meter)
     if step.group >= groups.count:
         raise failure("8.1", place, f"the node has no group {step.group}")
     listed = [False] * groups.sizes[step.group]
+    meter.add("work", len(listed) // 64)
     for position in step.positions:
         if position >= len(listed):
             raise failure("8.1", place, f"there is no option {[step.group, position]}")
         listed[position] = True
 
-    index = bisect_left(node.undecided, step.group, key=group_number)
-    if index == len(node.undecided) or group_number(node.undecided[index]) != step.group:
-        pay(node, len(listed), meter)
+    index = place_among(node.undecided, step.group)
+    if index is None:
         pick = decided_option(node, step.group, place, meter)
         return [node, None] if listed[pick.position] else [None, node]
 
-    options = node.undecided[index]
-    size = size_of([options])
-    pay(node, len(listed) + 2 * size + len(node.undecided) // 4, meter)
-    first = [option for option in options if listed[option.position]]
-    second = [option for option in options if not listed[option.position]]
-    return [keeping(node, index, first, node.size - size), keeping(node, index, second, node.size - size)]
+    first = []
+    second = []
+    for option in node.undecided[index].options:
+        if listed[option.position]:
+            first.append(option)
+        else:
+            second.append(option)
+    return [keeping(node, index, first), keeping(node, index, second)]
 
 
 def decided_option(node: Node, group: int, place: str, meter: Meter) -> LiveOption:
     for batch in batches_of(node, meter):
-        index = bisect_left(batch.options, group, key=lambda option: option.group)
-        if index < len(batch.options) and batch.options[index].group == group:
-            return batch.options[index]
+        index = place_among(batch.groups, group)
+        if index is not None:
+            [option] = batch.groups[index].options
+            return option
     raise failure("8.1", place, f"the node has no group {group}")
 
 
-def keeping(node: Node, index: int, options: list[LiveOption], size_of_others: int) -> Node | None:
+def keeping(node: Node, index: int, options: list[LiveOption]) -> Node | None:
     """The node with only these options live in one of its undecided groups."""
     if not options:
         return None
     undecided = node.undecided.copy()
-    if len(options) == 1:
-        del undecided[index]
-        decided = with_picks(node.decided, options, node.conditions.boxes)
-        return Node(node.conditions, undecided, decided, size_of_others)
-    undecided[index] = options
-    return Node(node.conditions, undecided, node.decided, size_of_others + size_of([options]))
+    undecided[index] = undecided[index].keeping(options)
+    return Node(node.conditions, undecided, node.decided, node.size)
 
 
 def limit(node: Node, step: LimitStep, place: str) -> list[Node | None]:
@@ -77,13 +66,13 @@ def limit(node: Node, step: LimitStep, place: str) -> list[Node | None]:
     ceilings = conditions.ceilings.copy()
     ceiling = ceilings[step.sum]
     ceilings[step.sum] = step.at_most if ceiling is None else min(ceiling, step.at_most)
-    first = replace(conditions, ceilings=ceilings, width=widest)
+    first = Conditions(conditions.floors, ceilings, conditions.boxes, widest)
 
     floors = conditions.floors.copy()
     floor = floors[step.sum]
     floors[step.sum] = step.at_most + 1 if floor is None else max(floor, step.at_most + 1)
-    second = replace(conditions, floors=floors, width=widest)
-    return [replace(node, conditions=first), replace(node, conditions=second)]
+    second = Conditions(floors, conditions.ceilings, conditions.boxes, widest)
+    return [Node(own, node.undecided, node.decided, node.size) for own in (first, second)]
 
 
 def boxes(node: Node, step: BoxesStep, place: str, meter: Meter) -> Iterator[Node | None]:
@@ -100,17 +89,16 @@ def boxes(node: Node, step: BoxesStep, place: str, meter: Meter) -> Iterator[Nod
     # A deviation below every box, old or new, is no candidate and has no excess.
     lowest = min([box.low, *(box.thresholds[ranks.first] for ranks in step.ranges)])
     decided = decided_deviations(node, step.sum, lowest, meter)
-    pay(node, 2 * node.size + len(decided) * (2 + len(step.ranges)), meter)
-    undecided = [
-        deviation
-        for options in node.undecided
-        for option in options
-        for number, deviation in option.deviations
-        if number == step.sum
-    ]
+    pay(node, 4 * node.size + len(decided) * (2 + len(step.ranges)), meter)
+    cuts: list[int | None] = [None] * len(node.conditions.boxes)
+    cuts[step.sum] = box.low - 1
+    undecided = [deviation for _, _, _, deviation in deviations_above(node.undecided, cuts)]
     candidates = [threshold for threshold in [0, *decided, *undecided] if box.low <= threshold <= box.high]
     require_covered(sorted(candidates), box, step.ranges, place)
-    return (in_box(node, step.sum, ranks, decided) for ranks in step.ranges)
+    highs = [box.thresholds[ranks.last] for ranks in step.ranges]
+    # Σ (d − high)⁺ over the decided options, in each child.
+    excesses = [sum([deviation - high for deviation in decided if deviation > high]) for high in highs]
+    return (in_box(node, step.sum, ranks, excesses[child]) for child, ranks in enumerate(step.ranges))
 
 
 def require_covered(candidates: list[int], box: Box, ranges: list[Ranks], place: str) -> None:
@@ -124,8 +112,8 @@ def require_covered(candidates: list[int], box: Box, ranges: list[Ranks], place:
         raise failure("8.4", place, f"no range holds the candidate rank {rank}")
 
 
-def in_box(node: Node, number: int, ranks: Ranks, decided: list[int]) -> Node:
-    """The node with another box for one sum. `decided` has that sum's decided deviations above the box."""
+def in_box(node: Node, number: int, ranks: Ranks, excess: int) -> Node:
+    """The node with another box for one sum, in which its decided options have that excess."""
     box = node.conditions.boxes[number]
     if box is CERTAIN:
         return node
@@ -133,6 +121,6 @@ def in_box(node: Node, number: int, ranks: Ranks, decided: list[int]) -> Node:
     new_boxes = node.conditions.boxes.copy()
     new_boxes[number] = Box(box.thresholds, box.gamma, low=box.thresholds[ranks.first], high=high)
     excesses = node.decided.excesses.copy()
-    excesses[number] = sum(deviation - high for deviation in decided if deviation > high)
+    excesses[number] = excess
     conditions = replace(node.conditions, boxes=new_boxes)
     return Node(conditions, node.undecided, replace(node.decided, excesses=excesses), node.size)

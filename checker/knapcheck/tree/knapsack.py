@@ -10,7 +10,8 @@ from ..certificate import Claim, KnapsackStep, Problem, column_of
 from ..failure import failure
 from ..limits import Meter
 from ..model import Model
-from .node import CERTAIN, Box, Entry, Node, all_groups, pay
+from .groups import amount_in, term_in
+from .node import CERTAIN, Box, Node, all_groups, pay
 from .pricing import Pricing, pricing_of
 
 
@@ -23,6 +24,9 @@ class Risk(NamedTuple):
     box: Box
 
 
+# For the limits: what the rules for one budget cost, however small the problem is.
+SETUP_ENTRIES = 1024
+# With the factor 0 nothing deviates, whichever sum is named.
 NO_RISK = Risk("weight", sum=0, factor=0, box=CERTAIN)
 
 
@@ -30,6 +34,9 @@ def check(node: Node, step: KnapsackStep, place: str, meter: Meter) -> None:
     pricing = pricing_of(node, step, place, meter)
     capacity = capacity_of(node, step, place)
     risk = risk_of(pricing, step, place)
+    if risk.figure == "value":
+        # Its protection leaves the scores and `needed`, and becomes that of the value.
+        pricing.set_aside(risk.sum)
     numbers_before = meter.used["numbers"]
     problem = problem_of(pricing, step, capacity, risk, meter)
 
@@ -44,12 +51,12 @@ def check(node: Node, step: KnapsackStep, place: str, meter: Meter) -> None:
 def problem_of(pricing: Pricing, step: KnapsackStep, capacity: int, risk: Risk, meter: Meter) -> Problem:
     node = pricing.node
     groups = all_groups(node, meter)
-    options = list(chain.from_iterable(groups))
-    pay(node, 1024, meter, pricing.width)
+    options = [option for group in groups for option in group.options]
+    pay(node, SETUP_ENTRIES, meter, pricing.width)
     meter.keep(len(options), max(node.conditions.width, pricing.width))
 
     sign = 1 if step.side == "at_most" else -1
-    weights = [sign * amount_in(step.budget, option.terms) for option in options]
+    weights = [sign * term_in(step.budget, option) for option in options]
     box = node.conditions.boxes[step.budget]
     if box is not CERTAIN and box.settled():
         # At its one threshold θ, a weight gains (d − θ)⁺ and the capacity loses Γθ.
@@ -69,7 +76,7 @@ def problem_of(pricing: Pricing, step: KnapsackStep, capacity: int, risk: Risk, 
         capacity=Fraction(capacity),
         gamma=risk.box.gamma,
         groups=[],  # No rule reads a label.
-        sizes=list(map(len, groups)),
+        sizes=[len(group.options) for group in groups],
         options=[],
         value=column_of(list(chain.from_iterable(pricing.scores(groups)))),
         weight=column_of(weights),
@@ -113,12 +120,4 @@ def risk_of(pricing: Pricing, step: KnapsackStep, place: str) -> Risk:
     [number] = unsettled
     if number == step.budget:
         return Risk("weight", number, factor=1, box=boxes[number])
-    # Its protection leaves the scores and `needed`, and becomes that of the value.
-    return Risk("value", number, factor=pricing.set_aside(number), box=boxes[number])
-
-
-def amount_in(wanted: int, entries: list[Entry]) -> int:
-    for number, amount in entries:
-        if number == wanted:
-            return amount
-    return 0
+    return Risk("value", number, factor=pricing.penalties[number], box=boxes[number])

@@ -1,8 +1,8 @@
 """A node of the tree: "Nodes" in the specification.
 
 Nothing here is changed once it is made, so children share what they can with their parent. A list with an
-entry for each sum is indexed by the sum's number. A group with one live option is *decided*: it is folded into
-running totals, so that a deep node costs only its undecided groups.
+entry for each sum is indexed by the sum's number. A group that `narrow` leaves with one live option is
+*decided*: it is folded into running totals, so that a deep node costs only its undecided groups.
 """
 
 from bisect import bisect_left
@@ -13,20 +13,8 @@ from math import ceil, floor
 
 from ..limits import Meter, width
 from ..normal_form import Groups, thresholds_of
+from .groups import Entry, LiveGroup, number_of, size_of, with_all_options
 from .sums import VALUE, Sum
-
-# (the number of a sum, an amount in its units). A plain pair, since there are millions.
-Entry = tuple[int, int]
-
-
-@dataclass(slots=True)
-class LiveOption:
-    group: int
-    position: int
-    # An entry for each sum in which the option has a term or a deviation.
-    terms: list[Entry]
-    # An entry for each sum in which it has a deviation.
-    deviations: list[Entry]
 
 
 @dataclass(slots=True)
@@ -69,10 +57,10 @@ class Conditions:
 
 @dataclass(slots=True)
 class Batch:
-    """The options that one step decided, by rising group, and a link to those that were decided before."""
+    """The groups that one step decided, by rising number, and a link to those that were decided before."""
 
-    options: list[LiveOption]
-    # All their deviations, sorted.
+    groups: list[LiveGroup]
+    # All the deviations of their options, sorted.
     deviations: list[Entry]
     earlier: "Batch | None"
 
@@ -89,27 +77,15 @@ class Decided:
 @dataclass(slots=True)
 class Node:
     conditions: Conditions
-    # The live options of each undecided group. Groups and positions rise.
-    undecided: list[list[LiveOption]]
+    # By rising number.
+    undecided: list[LiveGroup]
     decided: Decided
-    # For the limits: `size_of` the undecided groups.
+    # For the limits: at least the `size_of` the undecided groups.
     size: int
 
 
 def root_of(groups: Groups, sums: list[Sum], upper: Fraction | None) -> Node:
     """The node of all selections that are feasible, and worth more than `upper` if it is given."""
-    options = [
-        LiveOption(group, position, terms=[], deviations=[])
-        for group, size in enumerate(groups.sizes)
-        for position in range(size)
-    ]
-    for number, entry in enumerate(sums):
-        for row, term, deviation in zip(entry.rows, entry.terms, entry.deviations, strict=True):
-            if term or deviation:
-                options[row].terms.append((number, term))
-            if deviation:
-                options[row].deviations.append((number, deviation))
-
     # Totals and protections are whole, so floors round up and ceilings down.
     floors = [None if entry.at_least is None else ceil(entry.at_least) for entry in sums]
     ceilings = [None if entry.at_most is None else floor(entry.at_most) for entry in sums]
@@ -117,27 +93,35 @@ def root_of(groups: Groups, sums: list[Sum], upper: Fraction | None) -> Node:
         floors[VALUE] = floor(upper / sums[VALUE].unit) + 1
     boxes = [full_box(thresholds_of(entry.deviations), entry.gamma) for entry in sums]
     widest = max(width([floors[VALUE] or 0]), *(entry.width for entry in sums))
-    return new_node(Conditions(floors, ceilings, boxes, widest), [options[rows] for rows in groups.slices])
+    return new_node(Conditions(floors, ceilings, boxes, widest), with_all_options(groups, sums))
 
 
-def new_node(conditions: Conditions, groups: list[list[LiveOption]]) -> Node:
+def new_node(conditions: Conditions, groups: list[LiveGroup]) -> Node:
     zeros = [0] * len(conditions.boxes)
     return node_with(conditions, groups, Decided(totals=zeros, excesses=zeros, latest=None))
 
 
-def node_with(conditions: Conditions, groups: list[list[LiveOption]], decided: Decided) -> Node:
-    """The node that has these groups, none of them empty, as well as the decided ones."""
-    undecided = [options for options in groups if len(options) > 1]
-    if len(undecided) < len(groups):
-        picks = [options[0] for options in groups if len(options) == 1]
-        decided = with_picks(decided, picks, conditions.boxes)
+def node_with(conditions: Conditions, groups: list[LiveGroup], decided: Decided) -> Node:
+    """The node that has these groups as well as the decided ones."""
+    undecided = []
+    single = []
+    for group in groups:
+        if len(group.options) > 1:
+            undecided.append(group)
+        else:
+            single.append(group)
+    if single:
+        decided = with_picks(decided, single, conditions.boxes)
     return Node(conditions, undecided, decided, size_of(undecided))
 
 
-def with_picks(decided: Decided, picks: list[LiveOption], boxes: list[Box]) -> Decided:
+def with_picks(decided: Decided, groups: list[LiveGroup], boxes: list[Box]) -> Decided:
+    """Fold in these groups, each of which has one live option."""
     totals = decided.totals.copy()
     deviations = []
-    for option in picks:
+    for group in groups:
+        [option] = group.options
+        totals[VALUE] += option.value
         for number, term in option.terms:
             totals[number] += term
         deviations += option.deviations
@@ -148,7 +132,7 @@ def with_picks(decided: Decided, picks: list[LiveOption], boxes: list[Box]) -> D
             if deviation > boxes[number].high:
                 excesses[number] += deviation - boxes[number].high
         deviations.sort()
-    return Decided(totals, excesses, Batch(picks, deviations, earlier=decided.latest))
+    return Decided(totals, excesses, Batch(groups, deviations, decided.latest))
 
 
 def batches_of(node: Node, meter: Meter) -> Iterator[Batch]:
@@ -170,24 +154,15 @@ def decided_deviations(node: Node, number: int, least: int, meter: Meter) -> lis
     return [deviation for _, deviation in found]
 
 
-def all_groups(node: Node, meter: Meter) -> list[list[LiveOption]]:
-    """The live options of each of the node's groups, decided or not, by rising group."""
-    groups = node.undecided + [[option] for batch in batches_of(node, meter) for option in batch.options]
+def all_groups(node: Node, meter: Meter) -> list[LiveGroup]:
+    """The node's groups, decided or not, by rising number."""
+    groups = node.undecided + [group for batch in batches_of(node, meter) for group in batch.groups]
     pay(node, ENTRIES_PER_WORK * size_of(groups), meter)
-    return sorted(groups, key=group_number)
-
-
-def group_number(options: list[LiveOption]) -> int:
-    return options[0].group
+    return sorted(groups, key=number_of)
 
 
 # An entry is so quickly visited that this many make one unit of the limit `work`.
 ENTRIES_PER_WORK = 8
-
-
-def size_of(groups: list[list[LiveOption]]) -> int:
-    """The entries that a pass over these groups visits, with four for each option itself."""
-    return sum([4 + len(option.terms) for options in groups for option in options])
 
 
 def pay(node: Node, entries: int, meter: Meter, price_width: int = 1) -> None:

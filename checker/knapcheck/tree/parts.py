@@ -1,36 +1,22 @@
 """Rule 9: sets of groups are bounded apart, and their bounds add up to less than is needed."""
 
-from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, groupby
+from itertools import chain
 from typing import NamedTuple
 
 from ..certificate import Part, PartsStep
 from ..failure import failure
 from ..limits import Meter, width
 from ..numerals import show
-from .node import (
-    CERTAIN,
-    ENTRIES_PER_WORK,
-    Box,
-    Conditions,
-    LiveOption,
-    Node,
-    all_groups,
-    full_box,
-    group_number,
-    new_node,
-    pay,
-    size_of,
-)
+from .groups import LiveGroup, LiveOption, place_among, size_of
+from .node import CERTAIN, ENTRIES_PER_WORK, Box, Conditions, Node, all_groups, full_box, new_node, pay
 from .pricing import pricing_of
 from .sums import VALUE
 
 
-class Reach(NamedTuple):
-    """What one option or group adds to a sum: at least `least` against its ceiling, at most `greatest` towards
-    its floor."""
+class Span(NamedTuple):
+    """A group's least term + excess in one sum, and its greatest term − excess."""
 
     sum: int
     least: int
@@ -38,16 +24,16 @@ class Reach(NamedTuple):
 
 
 class ScoredGroup(NamedTuple):
-    options: list[LiveOption]
+    group: LiveGroup
     scores: list[int]
-    reaches: list[Reach]
+    spans: list[Span]
 
 
 def check(node: Node, step: PartsStep, place: str, meter: Meter) -> tuple[Iterator[Node | None], int]:
-    """The children, and how many numbers are held until the last of them is made."""
+    """The children, and how many numbers are made for them."""
     pricing = pricing_of(node, step, place, meter)
     groups = all_groups(node, meter)
-    members, outside = members_of(step.parts, groups, place)
+    inside, outside = places_of(step.parts, groups, place)
     size = size_of(groups)
     sums = len(node.conditions.boxes)
     pay(node, ENTRIES_PER_WORK * (size + 4 * sums), meter, pricing.width)
@@ -61,66 +47,68 @@ def check(node: Node, step: PartsStep, place: str, meter: Meter) -> tuple[Iterat
         raise failure("9.2", place, f"the bounds add up to {show(most)}, not below {show(pricing.needed)}")
 
     # Clause 9.3.
-    excesses = [0] * sums
-    scored = [
-        ScoredGroup(options, own_scores, reaches_of(options, node.conditions.boxes, excesses))
-        for options, own_scores in zip(groups, scores, strict=True)
-    ]
+    spans = spans_of(groups, node.conditions.boxes)
+    scored = list(map(ScoredGroup, groups, scores, spans))
     shared = without_groups(node.conditions, scored)
     children = (
         child_of(shared, [scored[index] for index in indices], part.most)
-        for part, indices in zip(step.parts, members, strict=True)
+        for part, indices in zip(step.parts, inside, strict=True)
     )
     return children, held
 
 
-def members_of(
-    parts: list[Part], groups: list[list[LiveOption]], place: str
-) -> tuple[list[list[int]], list[int]]:
+def places_of(parts: list[Part], groups: list[LiveGroup], place: str) -> tuple[list[list[int]], list[int]]:
     """Clause 9.1. The places in `groups` of each part's groups, and of those in no part."""
-    numbers = list(map(group_number, groups))
     taken = [False] * len(groups)
-    members = []
+    inside = []
     for part in parts:
         indices = []
         for group in part.groups:
-            index = bisect_left(numbers, group)
-            if index == len(numbers) or numbers[index] != group:
+            index = place_among(groups, group)
+            if index is None:
                 raise failure("9.1", place, f"the node has no group {group}")
             if taken[index]:
                 raise failure("9.1", place, f"group {group} is in two parts")
             taken[index] = True
             indices.append(index)
-        members.append(indices)
-    return members, [index for index, is_taken in enumerate(taken) if not is_taken]
+        inside.append(indices)
+    return inside, [index for index, is_taken in enumerate(taken) if not is_taken]
 
 
-def reaches_of(options: list[LiveOption], boxes: list[Box], excesses: list[int]) -> list[Reach]:
-    """A group's reach in each sum that it touches, but the value. `excesses` is all 0, before and after."""
-    amounts = []
-    for option in options:
-        for number, deviation in option.deviations:
-            if boxes[number].settled():
-                excesses[number] = max(deviation - boxes[number].high, 0)
-        for number, term in option.terms:
-            if number != VALUE:
-                amounts.append(Reach(number, least=term + excesses[number], greatest=term - excesses[number]))
-        for number, _ in option.deviations:
-            excesses[number] = 0
+def spans_of(groups: list[LiveGroup], boxes: list[Box]) -> Iterator[list[Span]]:
+    """Each group's span in each sum that it touches, but the value."""
+    # For each sum, the term + excess and the term − excess of each option of one group.
+    against: list[list[int]] = [[] for _ in boxes]
+    towards: list[list[int]] = [[] for _ in boxes]
+    for group in groups:
+        touched = []
+        for option in group.options:
+            for number, term in option.terms:
+                if not against[number]:
+                    touched.append(number)
+                against[number].append(term)
+                towards[number].append(term)
+            for number, deviation in option.deviations:
+                box = boxes[number]
+                if number != VALUE and box.settled() and deviation > box.high:
+                    # An option that deviates in a sum has a term there, if only 0. It is the latest.
+                    against[number][-1] += deviation - box.high
+                    towards[number][-1] -= deviation - box.high
 
-    reaches = []
-    for number, in_sum in groupby(sorted(amounts), key=lambda amount: amount.sum):
-        listed = list(in_sum)
-        if len(listed) < len(options):
-            listed.append(Reach(number, least=0, greatest=0))  # An option with no entry adds 0.
-        least = min(amount.least for amount in listed)
-        greatest = max(amount.greatest for amount in listed)
-        reaches.append(Reach(number, least, greatest))
-    return reaches
+        spans = []
+        for number in touched:
+            if len(against[number]) < len(group.options):
+                # An option with no entry adds 0.
+                against[number].append(0)
+                towards[number].append(0)
+            spans.append(Span(number, least=min(against[number]), greatest=max(towards[number])))
+            against[number].clear()
+            towards[number].clear()
+        yield spans
 
 
 def without_groups(conditions: Conditions, groups: list[ScoredGroup]) -> Conditions:
-    """The conditions of a part with no group. Each part then takes back the reach of its own groups."""
+    """The conditions of a part with no group. Each part then takes back the spans of its own groups."""
     boxes = [box_in_part(box) for box in conditions.boxes]
     boxes[VALUE] = CERTAIN
     return shifted(replace(conditions, boxes=boxes), groups, -1)
@@ -135,17 +123,17 @@ def box_in_part(box: Box) -> Box:
 
 
 def shifted(conditions: Conditions, groups: list[ScoredGroup], sign: int) -> Conditions:
-    """A copy with the groups' reach added to the floors and ceilings, or taken from them if `sign` is -1."""
+    """A copy with the groups' spans added to the floors and ceilings, or taken from them if `sign` is -1."""
     floors = conditions.floors.copy()
     ceilings = conditions.ceilings.copy()
     for group in groups:
-        for reach in group.reaches:
-            floor = floors[reach.sum]
+        for span in group.spans:
+            floor = floors[span.sum]
             if floor is not None:
-                floors[reach.sum] = floor + sign * reach.greatest
-            ceiling = ceilings[reach.sum]
+                floors[span.sum] = floor + sign * span.greatest
+            ceiling = ceilings[span.sum]
             if ceiling is not None:
-                ceilings[reach.sum] = ceiling + sign * reach.least
+                ceilings[span.sum] = ceiling + sign * span.least
     return replace(conditions, floors=floors, ceilings=ceilings)
 
 
@@ -155,12 +143,16 @@ def child_of(shared: Conditions, groups: list[ScoredGroup], most: int) -> Node:
     conditions.floors[VALUE] = most + 1
     conditions.ceilings[VALUE] = None
     scores = chain.from_iterable(group.scores for group in groups)
-    conditions.width = max(conditions.width, width([most]), width(scores))
-    rescored = [list(map(with_value, group.options, group.scores)) for group in groups]
-    return new_node(conditions, rescored)
+    conditions.width = max(conditions.width, width([most, *scores]))
+    return new_node(conditions, list(map(rescored, groups)))
 
 
-def with_value(option: LiveOption, score: int) -> LiveOption:
-    terms = [(number, term) for number, term in option.terms if number != VALUE]
-    deviations = [(number, deviation) for number, deviation in option.deviations if number != VALUE]
-    return LiveOption(option.group, option.position, [(VALUE, score), *terms], deviations)
+def rescored(scored: ScoredGroup) -> LiveGroup:
+    """The group with its scores as its values, which do not deviate."""
+    options = []
+    for option, score in zip(scored.group.options, scored.scores, strict=True):
+        deviations = option.deviations
+        if deviations:
+            deviations = [(number, deviation) for number, deviation in deviations if number != VALUE]
+        options.append(LiveOption(option.position, score, option.terms, deviations))
+    return scored.group.keeping(options)

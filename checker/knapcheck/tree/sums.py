@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from .. import normal_form
-from ..certificate import Certificate, Column, Constraint, column_of, unit_of
+from ..certificate import Certificate, Column, Constraint, unit_of, zeros
 from ..limits import Meter, width
 from ..normal_form import Groups, counted_in
 from ..numerals import quote
@@ -63,7 +63,7 @@ def sums_of(certificate: Certificate, groups: Groups, meter: Meter) -> list[Sum]
             Sum(
                 name=f"label {index}",
                 unit=Fraction(1),
-                rows=[groups.listed_rows[row] for row in label.rows],
+                rows=groups.normal_rows(label.rows),
                 terms=label.terms,
                 deviations=[0] * len(label.rows),
                 gamma=Fraction(0),
@@ -76,15 +76,17 @@ def sums_of(certificate: Certificate, groups: Groups, meter: Meter) -> list[Sum]
 
 
 def signed(sign: int, column: Column) -> Column:
+    if sign == 1:
+        return column
     return column._replace(multiples=[sign * multiple for multiple in column.multiples])
 
 
 def in_units(name: str, stated: Constraint, groups: Groups, meter: Meter) -> Sum:
     gamma = stated.gamma
     deviations = stated.deviations
-    if gamma == 0 or not any(deviations.multiples):
+    if gamma == 0 or deviations.largest == 0:
         gamma = Fraction(0)
-        deviations = column_of([0] * len(stated.rows))
+        deviations = zeros(len(stated.rows))
     # Each deviation is then a multiple of Γ's denominator, so Γθ is whole.
     unit = unit_of(stated.terms, deviations) / gamma.denominator
     terms = counted_in(unit, stated.terms, meter)
@@ -92,14 +94,15 @@ def in_units(name: str, stated: Constraint, groups: Groups, meter: Meter) -> Sum
     at_least = None if stated.at_least is None else stated.at_least / unit
     at_most = None if stated.at_most is None else stated.at_most / unit
     figures = [gamma.numerator, int(at_least or 0), int(at_most or 0)]
+    figures += [column.largest * column.unit // unit for column in (stated.terms, deviations)]
     return Sum(
         name=name,
         unit=unit,
-        rows=[groups.listed_rows[row] for row in stated.rows],
+        rows=groups.normal_rows(stated.rows),
         terms=terms,
         deviations=whole_deviations,
         gamma=gamma,
         at_least=at_least,
         at_most=at_most,
-        width=max(width(terms), width(whole_deviations), width(figures)),
+        width=width(figures),
     )

@@ -1,0 +1,115 @@
+"""The groups of a node, each with its live options. Nothing here is changed once it is made."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from itertools import chain, compress
+from operator import attrgetter, or_
+
+from ..normal_form import Groups
+from .sums import VALUE, Sum
+
+# (the number of a sum, an amount in its units). A plain pair, since there are millions.
+Entry = tuple[int, int]
+# (a group's place in a list, an option's place among its live ones, the number of a sum, the deviation there).
+Exposure = tuple[int, int, int, int]
+
+
+@dataclass(slots=True)
+class LiveOption:
+    position: int
+    # Its term in sum 0.
+    value: int
+    # An entry for each other sum in which it has a term or a deviation.
+    terms: list[Entry]
+    # An entry for each sum in which it has a deviation.
+    deviations: list[Entry]
+
+
+@dataclass(slots=True)
+class LiveGroup:
+    number: int
+    # At least one, by rising position.
+    options: list[LiveOption]
+    # For each sum in which an option has a deviation, an amount that none of them exceeds.
+    peaks: list[Entry]
+    # For the limits: no option has more entries than this, with four for the option itself.
+    breadth: int
+
+    def keeping(self, options: list[LiveOption]) -> "LiveGroup":
+        return LiveGroup(self.number, options, self.peaks, self.breadth)
+
+
+number_of = attrgetter("number")
+
+
+def place_among(groups: list[LiveGroup], number: int) -> int | None:
+    """The place of a group in a list whose numbers rise, or None if it is not there."""
+    place = bisect_left(groups, number, key=number_of)
+    return place if place < len(groups) and groups[place].number == number else None
+
+
+def size_of(groups: list[LiveGroup]) -> int:
+    """For the limits: the entries that a pass over these groups visits."""
+    return sum([group.breadth * len(group.options) + len(group.peaks) for group in groups])
+
+
+def with_all_options(groups: Groups, sums: list[Sum]) -> list[LiveGroup]:
+    """The sums, turned from a list of rows for each sum into a list of sums for each row."""
+    values = groups.with_blanks(sums[VALUE].terms)
+    terms: list[list[Entry]] = [[] for _ in values]
+    deviations: list[list[Entry]] = [[] for _ in values]
+    for number, total in enumerate(sums):
+        if number != VALUE:
+            is_listed = map(or_, total.terms, total.deviations)
+            for row, term in compress(zip(total.rows, total.terms, strict=True), is_listed):
+                terms[row].append((number, term))
+        for row, deviation in compress(zip(total.rows, total.deviations, strict=True), total.deviations):
+            deviations[row].append((number, deviation))
+
+    live_groups = []
+    for group, rows in enumerate(groups.slices):
+        positions = range(groups.sizes[group])
+        options = list(map(LiveOption, positions, values[rows], terms[rows], deviations[rows]))
+        breadth = 4 + max(map(len, terms[rows]))
+        live_groups.append(LiveGroup(group, options, peaks_of(deviations[rows]), breadth))
+    return live_groups
+
+
+def peaks_of(deviations: list[list[Entry]]) -> list[Entry]:
+    """The largest of these deviations in each sum."""
+    peaks = []
+    latest = None
+    for number, deviation in sorted(chain.from_iterable(deviations), reverse=True):
+        if number != latest:
+            peaks.append((number, deviation))
+            latest = number
+    return peaks
+
+
+def deviations_above(groups: list[LiveGroup], cuts: list[int | None]) -> list[Exposure]:
+    """Each deviation of a live option that is above the cut of its sum. A sum whose cut is None has none."""
+    found = []
+    for place, group in enumerate(groups):
+        for number, peak in group.peaks:
+            cut = cuts[number]
+            if cut is not None and peak > cut:
+                break
+        else:
+            continue  # With a small Γ, few groups get past this.
+        for index, option in enumerate(group.options):
+            for number, deviation in option.deviations:
+                cut = cuts[number]
+                if cut is not None and deviation > cut:
+                    found.append((place, index, number, deviation))
+    return found
+
+
+def term_in(number: int, option: LiveOption) -> int:
+    return option.value if number == VALUE else amount_in(number, option.terms)
+
+
+def amount_in(wanted: int, entries: list[Entry]) -> int:
+    for number, amount in entries:
+        if number == wanted:
+            return amount
+    return 0
