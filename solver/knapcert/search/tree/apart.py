@@ -28,9 +28,10 @@ class Apart:
         parts: list[tuple[Places, System]],
         prices: tuple[int, list[int]],
         new_search: Callable[[System], Search],
+        start: Places | None,
     ) -> None:
-        """`prices` are those of the value, which is positive, and of the links."""
-        self._division, self._new_search = division, new_search
+        """`prices` are those of the value, which is positive, and of the links. `start` meets the parts' rows."""
+        self._division, self._new_search, self._start = division, new_search, start
         self._value_price, self._link_prices = prices
         scores = scores_of(division, *prices)
         self._options = [options for options, _ in parts]
@@ -58,18 +59,30 @@ class Apart:
     def advance(self) -> None:
         """Start the next part, or else go on with the one that has had least work."""
         if len(self.searches) < len(self._systems):
-            self.searches.append(self._new_search(self._systems[len(self.searches)]))
-            search, before = self.searches[-1], 0
+            search, before = self._start_part(), 0
         else:
             search = min((search for search in self.searches if not search.is_finished), key=lambda own: own.work)
             before = search.work
-        while not search.is_finished and search.work - before < _TURN:
-            search.advance()
+        search.run(before + _TURN)
         self.work += search.work - before
+
+    def _start_part(self) -> Search:
+        part = len(self.searches)
+        search = self._new_search(self._systems[part])
+        if self._start is not None:
+            search.best.offer(np.flatnonzero(np.isin(self._options[part], self._start)).astype(np.uint32))
+        self.searches.append(search)
+        return search
+
+    def release(self) -> None:
+        """Its proof will not be needed."""
+        for search in self.searches:
+            search.release()
 
     def insist(self) -> None:
         """After a stop, try for a plan in each part that has none."""
-        self.searches += map(self._new_search, self._systems[len(self.searches) :])
+        while len(self.searches) < len(self._systems):
+            self._start_part()
         for search in self.searches:
             search.insist()
 
@@ -87,9 +100,12 @@ class Apart:
     def most(self) -> float:
         if self._infeasible_part() is not None:
             return -math.inf
-        if len(self.searches) < len(self._systems):
-            return math.inf
-        return self._value_of([search.most for search in self.searches])
+        mosts = [search.most for search in self.searches]
+        return math.inf if len(mosts) < len(self._systems) or math.inf in mosts else self._value_of(mosts)
+
+    def least(self) -> float:
+        """What `most` would be if the parts' plans were their best. Each must have one."""
+        return self._value_of([search.best.value for search in self.searches])
 
     def _value_of(self, mosts: list[float]) -> float:
         # Clause 9.2: the value's price times any higher floor is above this sum.

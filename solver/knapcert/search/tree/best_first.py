@@ -24,14 +24,16 @@ from knapcert.search.tree.presolving import presolve
 from knapcert.search.tree.steps import Proof
 from knapcert.search.tree.system import Box, System
 
-# After so much work on one node, it is worth trying parts with priced links, and then labels.
+# After so much work on one node it is worth trying labels, and after so much in all, parts with priced links.
 HARD_WORK = 400_000
+_LINKING_WORK = 6_000_000
 # Boxes are narrowed by the best plan, so hunts come first, until so many in a row have failed.
 _FIRST_FAILURES, _FIRST_HUNTS = 2, 8
 _NODE_BYTES = 2000
 # A box is searched as it is once its width can cost no more than this share of the gap.
 _NEGLIGIBLE = 0.05
 _CENTRINGS = 3
+_CENTRINGS_FOR_FEASIBILITY = 12
 _LAST_DIVES = 6
 
 
@@ -40,8 +42,6 @@ class _Open:
     node: Node
     region: Region
     descent: Descent | None = None
-    parts: Linked | None = None
-    has_tried_links: bool = False
     work: int = 0
 
 
@@ -51,6 +51,9 @@ class Search:
         self.best = Best(system, gap)
         self._hunter = Hunter(system, effort, self.best)
         self._labelled: System | None = None
+        self._parts: Linked | None = None
+        self._has_tried_links = False
+        self._held_bytes = 0
         self._open: list[tuple[float, int, _Open]] = []
         self._order = itertools.count()
         # The highest bound of what is no longer open.
@@ -69,37 +72,55 @@ class Search:
         piece = Slice(self._system, live, boxes.full_box(self._system))
         region = self._region(piece, boxes.likely_slots(self._system), None)
         division = divide(piece, with_links=False)
-        for _ in range(0 if division else _CENTRINGS):
-            if (region.wanted != region.point).any():
-                region = self._region(piece, region.wanted, region.prices)
+        for centring in range(0 if division else _CENTRINGS_FOR_FEASIBILITY):
+            if (region.wanted == region.point).all() or (centring >= _CENTRINGS and region.holds_at_point):
+                break
+            region = self._region(piece, region.wanted, region.prices)
         self._root = self._add(self._nodes[0], region)
         if division is not None:
-            self._root.parts = Linked(division, region.prices, self.best, self._new_search)
+            self._parts = Linked(division, region.prices, self.best, self._effort, self._new_search)
 
     @property
     def most(self) -> float:
         """No selection is worth more."""
-        return max(self.best.value, self._closed_most, -self._open[0][0] if self._open else -math.inf)
+        of_nodes = max(self._closed_most, -self._open[0][0] if self._open else -math.inf)
+        return max(self.best.value, min(of_nodes, self._parts.most) if self._parts else of_nodes)
 
     @property
     def is_finished(self) -> bool:
         self.best.most = self.most
-        return not self._open or -self._open[0][0] <= self.best.cutoff
+        return not self._open or self.best.most <= self.best.cutoff
+
+    def run(self, until: float) -> None:
+        """Go on until the search is finished or stopped, or has done so much work in all."""
+        while self.work < until and not self.is_finished and not self._effort.should_stop():
+            before = self._effort.memory_left
+            self.advance()
+            self._held_bytes += before - self._effort.memory_left
+
+    def release(self) -> None:
+        """Give back the memory of a search that is dropped."""
+        self._effort.memory_left += self._held_bytes
+        self._held_bytes = 0
 
     def advance(self) -> None:
-        """One short piece of work on the node with the highest bound."""
+        """One short piece of work: on the parts, or else on the node with the highest bound."""
         top = self._open[0][2]
         if self._is_time_to_hunt(top):
             self._hunt(top.region)
-            return
-        heapq.heappop(self._open)
-        before = self.work
-        if top.parts is not None:
-            stays_open = self._advance_parts(top, top.parts)
-        elif top.descent is None and not self._is_narrow(top.region):
-            stays_open = self._halve(top)
+        elif self._parts is not None and not self._parts.is_finished:
+            before = self._parts.work
+            self._parts.advance()
+            self.work += self._parts.work - before
+        elif self.work > _LINKING_WORK and not self._has_tried_links:
+            self._try_links()
         else:
-            stays_open = self._advance_round(top)
+            self._advance_node()
+
+    def _advance_node(self) -> None:
+        top, before = heapq.heappop(self._open)[2], self.work
+        is_halved = top.descent is None and not self._is_narrow(top.region)
+        stays_open = self._halve(top) if is_halved else self._advance_round(top)
         top.work += self.work - before
         if stays_open:
             self._keep(top)
@@ -108,18 +129,16 @@ class Search:
 
     def insist(self) -> None:
         """After a stop: gather what the parts have, and dive for a plan if there is none."""
-        for _, _, entry in self._open:
-            if entry.parts is not None and self.best.picks is None:
-                entry.parts.insist()
-        for _ in range(_LAST_DIVES):
+        if self._parts is not None and self.best.picks is None:
+            self._parts.insist()
+        for dive in range(_LAST_DIVES):
             if self.best.picks is None and self._open:
-                self._hunt(self._root.region, heeding_stops=False)
+                self._hunt(self._open[0][2].region if dive % 2 else self._root.region, heeding_stops=False)
 
     def proof(self, cost: float) -> Proof:
         """The lowest bound whose proof the checker can follow within the cost."""
-        for _, _, entry in self._open:
-            if entry.parts is not None and (proof := entry.parts.proof(cost)) is not None:
-                entry.node.add(proof)
+        if self._parts is not None and (proof := self._parts.proof(cost)) is not None:
+            self._root.node.add(proof)
         return quick_proof(self._nodes, self.most, cost)
 
     def _new_search(self, system: System) -> "Search":
@@ -147,7 +166,7 @@ class Search:
             self._effort.memory_left += entry.region.held_bytes
 
     def _is_time_to_hunt(self, top: _Open) -> bool:
-        if top.parts is not None:
+        if self._parts is not None and not self._parts.has_links:
             return False
         hunter = self._hunter
         if hunter.failures < _FIRST_FAILURES and hunter.hunts < _FIRST_HUNTS and not self._is_narrow(top.region):
@@ -161,18 +180,15 @@ class Search:
 
     def _is_narrow(self, region: Region) -> bool:
         """Whether a round may search the box as it is, with the protections Γ·low + Σ (d − high)⁺."""
-        low, high = region.box
-        if (low == high).all():
-            return True
-        gamma = np.zeros(len(low))
+        if region.is_point or not region.holds_at_point:
+            return region.is_point
+        gamma = np.zeros(len(region.point))
         gamma[self._system.rows.risk] = self._system.rounded.rows.gamma
         loss = float(stakes_of(self._system, region.box, region.prices) @ (gamma + 1))
         room = region.bound.slack - self._system.rounded.target(self.best.cutoff)
         return loss <= _NEGLIGIBLE * room and loss <= _NEGLIGIBLE * first_gap(self._system, region)
 
     def _halve(self, top: _Open, risk: int | None = None) -> bool:
-        if self.work > HARD_WORK and self._try_links(self._root):
-            return True
         region = top.region
         top.node.opening, live, halves = boxes.halve(self._system, region, self.best.cutoff, risk)
         self._closed_most = max(self._closed_most, top.node.opening.most)
@@ -186,8 +202,6 @@ class Search:
             gap = max(first_gap(self._system, top.region), self._gap)
             top.descent = Descent(self._effort, self.best, top.region, gap)
         descent = top.descent
-        if top.work > HARD_WORK and self._try_links(top):
-            return True
         if top.work > HARD_WORK and self._labelled is None:
             self._labelled = labelled(self._system, top.region.prices, self._effort)
             descent.round = None
@@ -203,20 +217,15 @@ class Search:
         return True
 
     def _risk_misjudged(self, picks: Places, box: Box) -> int:
-        """An unsettled risk whose row these picks break, or else that of the value."""
+        """An unsettled risk whose row these picks break, or else the first, which is the value's if that is unsettled."""
         risks = self._system.rows.risk
-        is_culprit = self._system.broken(self._system.worst_totals(picks)) & (box.low < box.high)[risks]
-        return int(risks[is_culprit.argmax()])
+        is_unsettled = (box.low < box.high)[risks]
+        is_culprit = is_unsettled & self._system.broken(self._system.worst_totals(picks))
+        return int(risks[(is_culprit if is_culprit.any() else is_unsettled).argmax()])
 
-    def _try_links(self, entry: _Open) -> bool:
-        return False
-
-    def _advance_parts(self, top: _Open, parts: Linked) -> bool:
-        before = parts.work
-        parts.advance()
-        self.work += parts.work - before
-        top.node.most = min(top.node.most, parts.most())
-        if parts.is_finished:
-            top.node.add(parts.proof(math.inf))
-            top.parts = None
-        return True
+    def _try_links(self) -> None:
+        self._has_tried_links = True
+        root = self._root.region
+        division = divide(Slice(self._system, root.live, root.box), with_links=True)
+        if division is not None and self._parts is None:
+            self._parts = Linked(division, root.prices, self.best, self._effort, self._new_search)

@@ -3,14 +3,14 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from functools import partial
 
 import numpy as np
 
 from knapcert.kernels.tree import corners
 from knapcert.kernels.tree.bundles import Doubles, Places
 from knapcert.model.column import Indices
-from knapcert.search.tree.steps import Step, whole_prices
+from knapcert.search.tree.steps import Step, priced_step, whole_prices
 from knapcert.search.tree.system import Box, System
 
 # Each pivot doubles the corners. The sums beyond these get the weaker protection Γ·low + Σ (d − high)⁺.
@@ -30,16 +30,16 @@ class Pricing:
     pivots: Indices
 
     def step(self, name: str) -> Step:
-        return lambda: [self._written(name)]
+        return partial(self._written, name)
 
-    def _written(self, name: str) -> dict[str, Any]:
+    def _written(self, name: str) -> list[Step]:
         rows, risks = self.stated.nonzero()[0], self.system.risks
         prices = whole_prices(self.system, rows.tolist(), (self.stated[rows] / self.grid).astype(np.int64).tolist())
-        written = {"step": name, "sums": self.system.rows.number[rows].tolist(), "prices": prices}
+        written = priced_step(name, self.system, rows.tolist(), prices)
         if len(self.pivoted):
             ranks = self.pivots - risks.starts[self.pivoted]
             written["pivots"] = np.column_stack((risks.number[self.pivoted], ranks)).tolist()
-        return written
+        return [written]
 
 
 @dataclass(frozen=True)

@@ -54,15 +54,19 @@ def region_of(piece: Slice, wanted: Indices, start: Doubles | None, effort: Effo
     point, centre = np.clip(wanted, box.low, box.high), _centre_of(system, box)
     prices, picks = relax(Slice(system, live, Box.at(point)), start, effort.should_stop)
     bound = bound_of(system, live, box, prices, centre)
+    holds = bool(prices[0])
     if bound.most == math.inf:
-        # The LP was infeasible only at its point, or it failed.
-        prices = value_alone(system) if start is None or not start[0] else start
-        bound = bound_of(system, live, box, prices, centre)
+        # The LP was infeasible only at its point, or it failed. That of the whole box protects less.
+        prices = relax(piece, start, effort.should_stop).prices
+        bound = bound_of(system, live, box, prices)
+    if bound.most == math.inf:
+        prices = _value_alone(system)
+        bound = bound_of(system, live, box, prices)
     wanted = point if picks is None or len(point) == 1 else system.own_slots(system.entries_of(picks))
-    return Region(live=live, box=box, point=point, prices=prices, wanted=wanted, bound=bound)
+    return Region(live=live, box=box, point=point, prices=prices, wanted=wanted, bound=bound, holds_at_point=holds)
 
 
-def value_alone(system: System) -> Doubles:
+def _value_alone(system: System) -> Doubles:
     prices = np.zeros(system.row_count)
     prices[0] = 1.0
     return prices

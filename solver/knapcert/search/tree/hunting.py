@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from knapcert.kernels.tree.bundles import Doubles, Places
+from knapcert.kernels.tree.bundles import Doubles, Flags, Places
 from knapcert.search.tree import boxes
 from knapcert.search.tree.cores import Slice
 from knapcert.search.tree.effort import TASK_WORK, Best, Effort
@@ -19,6 +19,8 @@ _MOST_WORK = 200 * TASK_WORK
 _SHARE, _LEAST_SHARE = 0.4, 0.08
 _PATIENCE = 12
 _HUNTS_PER_GROUND = 4
+_BROAD_HUNTS = 2
+_MANY_ROWS = 5
 
 
 class Hunter:
@@ -40,39 +42,44 @@ class Hunter:
     def hunt(self, region: Region, *, heeding_stops: bool = True) -> None:
         """Search near the best plan, or near the LP's point if there is no plan."""
         ground, before = self._ground_for(region), self._best.value
-        hunt = Round(self._effort, self._best, self._near(ground), ground.prices, -math.inf)
+        self.hunts += 1
+        self.failures += 1
+        if ground is None:
+            return
+        hunt = Round(self._effort, self._best, self._near(ground), ground.prices, -math.inf, is_hunt=True)
         while not hunt.is_finished and hunt.work < self._allowance:
             hunt.advance(min(self._effort.next_slice(), math.ceil(self._allowance - hunt.work)))
             if heeding_stops and self._effort.should_stop():
                 break
-        self.hunts += 1
-        self.failures = 0 if self._best.value > before else self.failures + 1
+        if self._best.value > before:
+            self.failures = 0
         self.work += hunt.work + len(ground.live)
         self._effort.memory_left += hunt.held_bytes
         self._adapt(has_finished=hunt.is_finished)
 
-    def _ground_for(self, region: Region) -> Region:
+    def _ground_for(self, region: Region) -> Region | None:
         """A region with one threshold for each risk, since the reduced costs of a wide box say little of any point.
 
         A plan that is protected at any thresholds is feasible.
         """
-        if (region.box.low == region.box.high).all():
+        if region.is_point:
             return region
-        if self._ground is None or not self.hunts % _HUNTS_PER_GROUND:
+        if self._best.picks is None or self.hunts % _HUNTS_PER_GROUND == 0 or self._ground is None:
             point = Slice(self._system, region.live, Box.at(region.wanted))
             fresh = boxes.region_of(point, region.wanted, region.prices, self._effort)
             self.work += boxes.work_of(point)
-            if self._ground is None or fresh.bound.most > self._best.value:
+            if fresh.holds_at_point and (self._ground is None or fresh.bound.most > self._best.value):
                 self._ground = fresh
         return self._ground
 
     def _adapt(self, *, has_finished: bool) -> None:
         """Keep the searches as wide as can be finished."""
+        most = len(self._system.owners)
         if self._best.picks is None:
-            self._choices = min(self._choices * (4 if has_finished else 1.5), 1e9)
+            self._choices = min(self._choices * (4 if has_finished else 1.5), most)
             self._allowance *= 1 if has_finished else 2
         else:
-            self._choices = min(max(self._choices * (1.1 if has_finished else 0.8), 10), 1e9)
+            self._choices = min(max(self._choices * (1.1 if has_finished else 0.8), 10), most)
             self._allowance = min(self._allowance * 1.05, _MOST_WORK)
 
     def _near(self, ground: Region) -> Slice:
@@ -87,12 +94,26 @@ class Hunter:
         is_picked[picks] = True
         least = system.rounded.target(self._best.value + 1)
         is_hopeful = ~is_picked[ground.live] & (bound.reach >= least)
+        if self.hunts % 2 and self.hunts > _BROAD_HUNTS:
+            is_hopeful &= self._in_focus(ground)
         costs = costs[is_hopeful]
         # The addition lets chance leave out even the options that the LP prefers.
         typical = np.partition(costs, choices)[choices] if choices < len(costs) else 0.0
         chances = (costs + typical / 8 + bound.error) * self._random.exponential(size=len(costs))
         is_picked[_cheapest(ground.live[is_hopeful], chances, choices)] = True
         return Slice(system, is_picked.nonzero()[0].astype(np.uint32), ground.box)
+
+    def _in_focus(self, ground: Region) -> Flags:
+        """The live options of the groups that one or two priced rows span. Many rows at once leave no room to move."""
+        system = self._system
+        priced = np.flatnonzero(ground.prices[1:]) + 1
+        if len(priced) < _MANY_ROWS:
+            return np.ones(len(ground.live), np.bool_)
+        is_chosen = np.zeros(system.row_count, np.bool_)
+        is_chosen[self._random.choice(priced, self._random.integers(1, 3))] = True
+        is_spanned = np.zeros(system.group_count, np.bool_)
+        is_spanned[system.owners[system.entry_options[is_chosen[system.entry_rows]]]] = True
+        return is_spanned[system.owners[ground.live]]
 
 
 def _cheapest(options: Places, costs: Doubles, count: int) -> Places:

@@ -21,6 +21,12 @@ class Region:
     prices: Doubles
     wanted: Indices
     bound: Bound
+    # Whether that LP was feasible.
+    holds_at_point: bool
+
+    @property
+    def is_point(self) -> bool:
+        return bool((self.box.low == self.box.high).all())
 
     @property
     def held_bytes(self) -> int:

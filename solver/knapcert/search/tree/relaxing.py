@@ -18,7 +18,7 @@ _ENTRIES_PER_CALL = 5_000_000
 class Relaxed(NamedTuple):
     # For each row of the system. That of the value is 1, or 0 if the prices are meant to show infeasibility.
     prices: Doubles
-    # The option with the largest share in each group, if the LP was solved.
+    # The option with the largest share in each group. Where the LP is infeasible, they come close, if there are any.
     picks: Places | None
 
 
@@ -41,6 +41,6 @@ def relax(piece: Slice, start: Doubles | None, should_stop: Callable[[], bool]) 
     prices = np.zeros(piece.system.row_count)
     if outcome == simplex.INFEASIBLE:
         prices[found.rows] = lp.simplex.direction
-        return Relaxed(prices, None)
-    prices[0], prices[found.rows] = 1.0, lp.node.price
+    else:
+        prices[0], prices[found.rows] = 1.0, lp.node.price
     return Relaxed(prices, selection_with(piece, found.options[lp.simplex.key]))

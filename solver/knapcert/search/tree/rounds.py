@@ -48,8 +48,15 @@ class _Task:
 
 
 class Round:
-    def __init__(self, effort: Effort, best: Best, piece: Slice, prices: Doubles | None, target: float) -> None:
-        """`prices` are where the LP starts. With the target minus infinity, any selection will do."""
+    def __init__(
+        self, effort: Effort, best: Best, piece: Slice, prices: Doubles | None, target: float, *, is_hunt: bool = False
+    ) -> None:
+        """`prices` are where the LP starts. With the target minus infinity, any selection will do.
+
+        A hunt needs no proof, so it skips the nodes that doubles cannot decide.
+        """
+        self._is_hunt = is_hunt
+        self._is_wide = bool((piece.box.low < piece.box.high).any())
         self._effort, self._best, self._prices, self._least_target = effort, best, prices, target
         self._tasks = [_Task(piece)]
         self._steps = self._tasks[0].steps
@@ -96,7 +103,8 @@ class Round:
         self._count(0, TASK_WORK + len(task.piece.live))
         found = gathered(task.piece)
         if task.needs_exactness:
-            self._branch_exactly(task, found)
+            if not self._is_hunt:
+                self._branch_exactly(task, found)
         elif len(found.rows) > MOST_ROWS:
             self._branch_by_highs(task, found)
         else:
@@ -106,9 +114,12 @@ class Round:
         self._offer(task, task.piece.live)
         step = exactly.close_decided(task.piece.system, self._target)
         if step is None:
-            self.impostor, self._tasks, self._walking = task.in_whole(task.piece.live), [], None
+            self._give_up(task, task.piece.live)
         else:
             task.steps.append(step)
+
+    def _give_up(self, task: _Task, impostor: Places) -> None:
+        self.impostor, self._tasks, self._walking = task.in_whole(impostor), [], None
 
     def _walk(self, task: _Task, walker: Walker, work: int) -> None:
         nodes_before, work_before, bytes_before = walker.nodes, walker.work, walker.recorded_bytes
@@ -116,7 +127,10 @@ class Round:
         self._count(walker.nodes - nodes_before, walker.work - work_before + TASK_WORK // 10)
         self._hold(walker.recorded_bytes - bytes_before)
         if outcome == walking.PLAN:
-            self._offer(task, walker.plan())
+            picks, before = walker.plan(), self._best.value
+            self._offer(task, picks)
+            if self._is_wide and self._best.value == before:
+                self._give_up(task, picks)
         elif outcome == walking.UNDECIDED:
             steps: list[Step] = []
             # A fold scales the rows anew, which may be all that doubles need.

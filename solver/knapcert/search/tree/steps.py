@@ -44,20 +44,21 @@ def whole_text(number: int) -> str:
     return str(number) if number.bit_length() < 10_000 else str(Decimal(number))
 
 
-def whole_prices(system: System, rows: Sequence[int], multiples: Sequence[int]) -> list[str]:
+def whole_prices(system: System, rows: Sequence[int], multiples: Sequence[int]) -> list[int]:
     """From the prices of scaled rows to those of whole units."""
     exponents = system.rounded.exponents[rows].tolist()
     top = max(exponents, default=0)
-    return shortest([multiple << (top - exponent) for multiple, exponent in zip(multiples, exponents, strict=True)])
+    return _shortest([multiple << (top - exponent) for multiple, exponent in zip(multiples, exponents, strict=True)])
 
 
-def shortest(prices: list[int]) -> list[str]:
+def _shortest(prices: list[int]) -> list[int]:
     divisor = math.gcd(*prices) or 1
-    return [whole_text(price // divisor) for price in prices]
+    return [price // divisor for price in prices]
 
 
 def priced_step(name: str, system: System, rows: Sequence[int], prices: list[int]) -> dict[str, Any]:
-    return {"step": name, "sums": system.rows.number[list(rows)].tolist(), "prices": shortest(prices)}
+    numbers = system.rows.number[list(rows)].tolist()
+    return {"step": name, "sums": numbers, "prices": list(map(whole_text, _shortest(prices)))}
 
 
 def split_step(system: System, first_side: Places) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -100,14 +101,13 @@ class Walker:
 
     def steps(self) -> Step:
         """The proof of a finished walk, without the walk's own memory."""
-        system, options, rows = self.piece.system, self._found.options, self._rows
-        records, holes = self._records, self._holes
-        return lambda: _replayed(system, options, rows, records, iter(holes))
+        return partial(_replayed, self.piece.system, self._found.options, self._rows, self._records, self._holes)
 
 
 def _replayed(
-    system: System, options: Places, rows: Indices, records: list[Integers], holes: Iterator[Step]
+    system: System, options: Places, rows: Indices, records: list[Integers], holes: list[Step]
 ) -> Iterator[Step]:
+    waiting = iter(holes)
     numbers, offsets = system.rows.number[rows].tolist(), system.rows.offset[rows].tolist()
     exponents = system.rounded.exponents[rows]
     shifts = (exponents.max() - exponents).tolist()
@@ -125,7 +125,7 @@ def _replayed(
             elif kind == bundles.LIMIT:
                 yield {"step": "limit", "sum": numbers[subject], "at_most": whole_text(listed[0] + offsets[subject])}
             elif kind == bundles.HOLE:
-                yield next(holes)
+                yield next(waiting)
             else:
                 priced = listed[::2]
                 yield {
