@@ -27,7 +27,7 @@ IMPATIENCE = {
     "relaxing._MOST_ROWS": [0, 2],
     "relaxing._ENTRIES_PER_CALL": [1],
     "best_first.HARD_WORK": [0, 0, 30_000],
-    "best_first._SLICE": [20, 500],
+    "effort._LONGEST_SLICE": [20, 500],
     "best_first._NEGLIGIBLE": [0, 1e9],
     "walker._STACK_ENTRIES": [1, 200],
     "walker._FIRST_RECORD": [8],
@@ -38,6 +38,7 @@ IMPATIENCE = {
     "presolving._MOST_PASSES": [0, 1],
     "bounds._MOST_PIVOTS": [0, 1],
     "engine.QUICK_CHECK_COST": [0, 500],
+    "best_first._LINKING_WORK": [0, 0, 100_000],
 }
 MOST_SELECTIONS = 20_000
 UNITS = [1] * 8 + [6, Fraction(1, 100), Fraction(5, 7), 10**20 + 1, 10**400 + 1]
