@@ -19,6 +19,7 @@ from tests.files.saving import as_file, read, refusal, rows_of, warnings_of
 pytestmark = pytest.mark.filterwarnings("error")
 
 ITEMS = "option,value,weight\na,10,1\nb,20,2\nc,35,4\nd,40,8\n"
+OUTLINE = "group,option,value,weight\ntea,S,5,1\n,L,9,4\nrye,S,4,2\n,L,7,9\n"
 MARKED = "option,value,weight,take\na,10,1,1\nb,20,2,0\nc,35,4,1\nd,40,8,0\n"
 GROUP_MEANS = "group,option,value,weight\na,S,5,1\na,L,9,4\na,Average,7,2.5\nb,S,4,2\nb,L,7,9\nb,Average,5.5,5.5"
 FIGURES = ["9,4", "10,5", "3,3", "2,1", "6,2", "7,7"]
@@ -161,6 +162,8 @@ def test_no_refusal_names_a_flag_in_python(content, options):
         (ITEMS + "\nBudget,0,10", "row 7: 'Budget' is read as an option, but may be a total or", {"skip_rows": 7}),
         (ITEMS.replace("a,10", "Mean,26.25,3.75\na,10"), "row 2: 'Mean' is read as an option", {"skip_rows": 2}),
         (MARKED + "Valitut,45,5,", "row 6: 'Valitut' is read as an option, but may be the total of", {"skip_rows": 6}),
+        (OUTLINE + ",Yhteensä,25,16", "row 6, column 'group': the cell is empty, and is read as", {"skip_rows": 6}),
+        (OUTLINE + "\n,Budget,0,12", "but the row may be a total", {"skip_rows": 7}),
         (GROUP_MEANS, "rows 4, 7: 'Average' is read as an option", {"skip_rows": "4,7"}),
         (ITEMS.replace("a,10", "text,euros,kg\na,10"), "row 2: 'euros', 'kg' stand in place", {"skip_rows": 2}),
         ("value,weight\n1.250,0.5\n950,4", "'1.250' is read with a decimal point", {"decimal": "."}),
@@ -209,6 +212,11 @@ def test_labels_that_may_split_or_join_groups(groups, phrase):
     rows = zip(groups.split("|"), ["S", "L", "S", "XL"], FIGURES, strict=False)
     warnings = warnings_of("group,option,value,weight\n" + "\n".join(map(",".join, rows)))
     assert [phrase in warning for warning in warnings] == ([True] if phrase else [])
+
+
+def test_lone_empty_group_may_be_a_lost_label():
+    (warning,) = warnings_of("group,value,weight\na,1,2\nb,2,4\n,5,1\nd,4,4\ne,1,1")
+    assert "row 4, column 'group': the cell is empty, and is read as the group above" in warning
 
 
 def test_number_that_lost_its_percent_sign():
@@ -281,7 +289,7 @@ def test_percentages_are_amounts_only_if_what_deviates_is_in_percent():
     assert "the header speaks of percent" in warnings_of("value,weight,pct\n5,50,2", columns={"deviation": "pct"})[0]
 
 
-@pytest.mark.parametrize("index", [["a", "a", "b", "b"], [1, 1, 2, 2]])
+@pytest.mark.parametrize("index", [["a", "a", "b", "b"], [1, 1, 2, 2], [10, 20, 10, 20]])
 def test_unnamed_index_that_holds_groups(index):
     frame = pd.DataFrame({"value": [1, 2, 4, 9], "weight": [1, 2, 3, 4]}, index=index)
     with pytest.warns(KnapcertWarning, match='columns={"group": "index"}'):

@@ -11,7 +11,7 @@ import xlsxwriter
 import xlwt
 from odf import opendocument, table, text
 
-from tests.files.saving import read, refusal, rows_of, warnings_of
+from tests.files.saving import read, refusal, rows_of, warnings_of, workbook
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -145,6 +145,18 @@ def test_cut_off_workbook_is_never_read(save):
 @pytest.mark.parametrize("code", ['0.0"%"', r"0.0\%", "0.0_%"])
 def test_percent_sign_that_is_only_a_letter(code):
     assert read(xlsx([HEADER, ["a", ("%", 20), 1, 0]], percent=code)).table.value[0] == 20
+
+
+@pytest.mark.parametrize("code", ['0.0"%"', r"0.0\%"])
+def test_deviation_that_is_shown_with_a_percent_sign(code):
+    content = xlsx([HEADER, ["a", 1, 50, ("%", 20)]], percent=code)
+    assert "row 2, column 'deviation': '20%' is a percentage" in refusal(content)
+    assert read(content, deviation_share="deviation").table.deviation[0] == 10
+
+
+def test_total_that_was_never_computed_is_left_out():
+    rows = [HEADER[:3], ["a", 1, 2], ["b", 3, 5], ["Total", "=SUM(B2:B3)", "=SUM(C2:C3)"]]
+    assert read(workbook(Offers=rows)).table.groups == ["a", "b"]
 
 
 def test_cells_without_references_are_placed_by_their_order():

@@ -64,6 +64,7 @@ SHAPES = {
     "a count of rows": LONG + "(4 rows)\n",
     "comments": LONG.replace("rye,S", "# the second group\nrye,S"),
     "a total and notes": LONG + "Total,,25,16\nChecked\n",
+    "a total in any language": LONG + "All,,25,16\n",
     "totals on two rows": LONG + "Total value,,25,\nTotal weight,,,16\n",
     "totals as pairs": LONG + "Total value,25,Total weight,16\n",
     "statistics": LONG + "Total,,25,16\nAverage,,6.3,4\nMax,,9,9\nCount,,4,4\n",

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache
 from itertools import compress
+from operator import not_
 
 import numpy as np
 from numpy.typing import NDArray
 
 from knapcert.files.tables.cells.kinds import TYPED, is_blank
 from knapcert.files.tables.cells.numerals import joined_text
-from knapcert.files.tables.grids.grid import Cells, Grid, Percentage, Unreadable
+from knapcert.files.tables.grids.grid import Cells, Grid, Percentage, PercentSigned, Unreadable
 from knapcert.files.tables.grids.layout import Field, Layout, says_percent
 from knapcert.model.column import Column, Indices
 from knapcert.model.origin import listing
@@ -21,6 +22,7 @@ from knapcert.support.text import quoted
 Mask = NDArray[np.bool_]
 
 _MOST_RUNS = 5
+_IRREGULAR = {Unreadable, Percentage, PercentSigned}
 
 
 class Body:
@@ -74,7 +76,7 @@ class Body:
         """Whether every row is complete, with nothing but bare numbers under headers that do not say percent."""
         if not len(self) or not self.figures or self.options or self.grid.merged_rows:
             return False
-        if any(self.blank[field].any() or self.kinds[field] & {Unreadable, Percentage} for field in self.fields):
+        if any(self.blank[field].any() or self.kinds[field] & _IRREGULAR for field in self.fields):
             return False
         return all(_is_bare(self.cells[field]) and not says_percent(self.header(field)) for field in self.figures)
 
@@ -157,7 +159,10 @@ class Body:
 def blanks(cells: Cells) -> Mask:
     if not isinstance(cells, list) or all(cells):
         return np.zeros(len(cells), dtype=bool)
-    return np.fromiter(map(is_blank, cells), dtype=bool, count=len(cells))
+    blank = np.fromiter(map(not_, cells), dtype=bool, count=len(cells))
+    # A typed 0 is false too.
+    blank[blank] = list(map(is_blank, compress(cells, blank.tolist())))
+    return blank
 
 
 def any_of(masks: Mapping[Field, Mask], fields: list[Field], length: int) -> Mask:

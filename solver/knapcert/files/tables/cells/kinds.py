@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from knapcert.files.tables.grids.grid import Percentage, Unreadable
+from knapcert.files.tables.grids.grid import Percentage, PercentSigned, Unreadable
 from knapcert.model.written import is_percentage, respell
 
 TYPED = (float, int, Decimal, Fraction, np.number, datetime.date, datetime.time, bytes)
@@ -46,7 +46,7 @@ def lacks_number(cell: object) -> bool:
 
 
 def in_percent(cell: object) -> bool:
-    return isinstance(cell, Percentage) or is_percentage(cell)
+    return isinstance(cell, Percentage | PercentSigned) or is_percentage(cell)
 
 
 def rough_numbers(cell: object) -> set[float]:

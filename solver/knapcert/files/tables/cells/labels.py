@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from knapcert.files.tables.grids.grid import Cells, Percentage
+from knapcert.files.tables.grids.grid import Cells, Percentage, PercentSigned
 from knapcert.files.tables.grids.lines import Lines
 
 
@@ -31,7 +31,7 @@ def label_text(cell: object) -> str:
     if isinstance(cell, Percentage):
         return f"{Decimal(str(cell)).scaleb(2):f}%"
     if isinstance(cell, float | np.floating):
-        return f"{Decimal(str(cell)):f}".removesuffix(".0")
+        return f"{Decimal(str(cell)):f}".removesuffix(".0") + "%" * isinstance(cell, PercentSigned)
     if isinstance(cell, datetime.datetime):
         return str(cell).removesuffix(" 00:00:00")
     return cell.decode(errors="backslashreplace") if isinstance(cell, bytes) else str(cell)

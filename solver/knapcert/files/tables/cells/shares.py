@@ -9,7 +9,7 @@ from knapcert.files.tables.body import Body
 from knapcert.files.tables.cells.kinds import in_percent, is_numeric, without_plus_minus
 from knapcert.files.tables.cells.labels import label_text
 from knapcert.files.tables.cells.numerals import joined_text
-from knapcert.files.tables.grids.grid import Percentage
+from knapcert.files.tables.grids.grid import Percentage, PercentSigned
 from knapcert.files.tables.grids.layout import FURTHER_NUMBER, Field, Layout, header_key, says_percent, without_option
 from knapcert.files.tables.records import Records
 from knapcert.model.column import Column
@@ -115,6 +115,9 @@ def _check_amounts(body: Body, field: Field) -> None:
 
 def _scale_shares(body: Body, field: Field) -> None:
     """Under a header that says percent, a bare 20 is 20%. Elsewhere a bare number is the share itself."""
+    if PercentSigned in body.kinds[field]:
+        scales = [0.01 if isinstance(cell, PercentSigned) else 1.0 for cell in body.cells[field]]
+        body.numbers[field] = body.numbers[field].times(Column(np.array(scales)))
     shares = body.numbers[field]
     is_bare = ~np.array(list(map(in_percent, body.cells[field]))) & (shares.doubles != 0)
     if not says_percent(body.header(field)):
@@ -145,6 +148,6 @@ def _deviations(body: Body) -> dict[Field, Field | None]:
 
 def _first_percentage(body: Body, field: Field) -> int | None:
     cells = body.cells[field]
-    if Percentage not in body.kinds[field] and not is_percentage(joined_text(cells)):
+    if not body.kinds[field] & {Percentage, PercentSigned} and not is_percentage(joined_text(cells)):
         return None
     return next((index for index, cell in enumerate(cells) if in_percent(cell)), None)

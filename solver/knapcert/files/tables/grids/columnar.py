@@ -97,7 +97,7 @@ def _numbers_rows(level: Any) -> bool:
     """Whether these are the row numbers of one frame, or of several that were joined: 0, 1, 2, 0, 1."""
     if level.dtype.kind not in "iu":
         return False
-    return bool(level.is_unique or (level[1:] != level[:-1]).all())
+    return bool(level.is_unique or (level.min() == 0 and (level[1:] != level[:-1]).all()))
 
 
 def _is_instance(source: object, module: str, name: str) -> bool:

@@ -31,6 +31,10 @@ class Percentage(float):
     """A number that its sheet shows in percent."""
 
 
+class PercentSigned(float):
+    """A number that its sheet shows unscaled, with a % after it: 20 as 20%."""
+
+
 class Computed(float):
     """The short decimal that a formula's value stands for, and that its sheet shows."""
 

@@ -88,7 +88,7 @@ def _records(document: Any, wanted: Headers) -> tuple[list[Record], list[str]]:
             return document[tables[0]], [key for key in document if key not in tables]
         # An object that maps each group to its options, or each name to its record.
         if len(tables) == len(document):
-            return [{"key": key, "options": document[key]} for key in tables], []
+            return [{wanted.layout.group or "key": key, "options": document[key]} for key in tables], []
         if _is_list_of(list(document.values()), dict):
             return [_keyed(key, record, wanted) for key, record in document.items()], []
     raise InputError('the JSON holds no table, which is a list of records such as [{"value": 5, "weight": 2}]')
@@ -98,9 +98,8 @@ def _keyed(key: str, record: Record, wanted: Headers) -> Record:
     """The record under `key`, which may in turn map each option to its record."""
     if not _holds_options(list(record.values()), wanted):
         return {"key": key, **record}
-    name = (*wanted.layout.labels[1:], "")[0]
-    name = name if name and not wanted.layout.is_number(name) else "key"
-    return {"key": key, "options": [{name: label, **option} for label, option in record.items()]}
+    outer, inner = (*wanted.layout.labels, "key", "key")[:2]
+    return {outer: key, "options": [{inner: label, **option} for label, option in record.items()]}
 
 
 def _holds_a_table(records: list[Record], wanted: Headers) -> bool:

@@ -14,7 +14,7 @@ from knapcert.files.tables.cells.labels import label_text
 from knapcert.files.tables.grids.grid import Unreadable
 from knapcert.files.tables.grids.layout import says_percent
 from knapcert.files.tables.rows.totals import ROUNDED
-from knapcert.files.tables.rows.words import mentioning_totals, names_total, starts_with_statistic
+from knapcert.files.tables.rows.words import mentioning_totals, names_mean, names_total, starts_with_statistic
 from knapcert.model.origin import listing
 from knapcert.support.text import quoted
 
@@ -112,8 +112,12 @@ def _as_note(body: Body, index: int, cells: list[object], known: list[set[object
     figures = [body.cells[field][index] for field in body.figures]
     is_known = [body.cells[field][index] in labels for field, labels in zip(body.words, known, strict=True)]
     texts = _texts(cells)
-    if not texts or any(is_known[:1]) or any(is_missing(cell) or isinstance(cell, Unreadable) for cell in figures):
+    if not texts or any(is_known[:1]) or any(map(is_missing, figures)):
         return None
+    if any(isinstance(cell, Unreadable) for cell in figures):
+        # A program that writes a row of totals often leaves its formulas uncomputed.
+        is_total = (names_total(texts[0]) or names_mean(texts[0])) and not any(map(is_numeric, figures))
+        return Note(int(body.rows[index]), texts, [], is_doubtful=False) if is_total else None
     has_numbers = any(map(is_numeric, figures))
     has_words = any(not is_blank(cell) and not is_numeric(cell) and label_text(cell) != texts[0] for cell in figures)
     is_sentence = len(texts[0].split()) > 2 and not has_numbers

@@ -12,6 +12,9 @@ from knapcert.files.tables.rows.totals import ROUNDED
 from knapcert.files.tables.rows.words import mentioning_totals, names_total, starts_with_statistic
 from knapcert.support.text import quoted
 
+# If fewer of the groups have further rows, an empty cell may as well be a label that was lost.
+_LEAST_CONTINUED = 1 / 3
+
 
 def fill_groups_down(body: Body) -> None:
     """Where no group is written twice, an empty cell goes on with the group above. Elsewhere it is a fault."""
@@ -31,6 +34,7 @@ def fill_groups_down(body: Body) -> None:
     own = [field for field in body.fields if field.name in body.layout.per_group and body.blank[field][goes_on].all()]
     lacks_all = np.all([body.blank[field] for field in body.figures + body.words[1:] if field not in own], axis=0)
     is_heading = lacks_all & ~body.blank[group] & np.append(goes_on[1:], False)
+    _doubt_filling(body, group, goes_on)
     for field in (group, *own):
         _fill(body, field, goes_on)
     body.remarks.append("each group written once, above its further rows")
@@ -55,7 +59,22 @@ def _is_summary(body: Body) -> Mask:
         is_summary = np.array([text in summaries for text in texts])
         is_summary[-1] |= is_summary[-2] and starts_with_statistic(texts[-1])
         return is_summary
-    return body.mask([-1] if all(_ends_in_its_sum(body, field) for field in body.figures) else [])
+    return body.mask([-1] if _ends_in_its_sums(body) else [])
+
+
+def _doubt_filling(body: Body, group: Field, goes_on: Mask) -> None:
+    reason = "the cell is empty, and is read as the group above"
+    continued = np.count_nonzero(goes_on[1:] & ~goes_on[:-1])
+    steps = np.diff(body.rows)
+    if continued < _LEAST_CONTINUED * np.count_nonzero(~body.blank[group]):
+        body.doubt(body.rows[goes_on], f"{reason}, though most groups have one row. Fill it in", group)
+    elif goes_on[-1] and (steps[-1] > steps[:-1].max() or _ends_in_its_sums(body)):
+        advice = f"Leave it out with {body.skipping(body.rows[-1:])} or, if it is a real option, name every row's group"
+        body.doubt(body.rows[-1:], f"{reason}, but the row may be a total. {advice}", group)
+
+
+def _ends_in_its_sums(body: Body) -> bool:
+    return all(_ends_in_its_sum(body, field) for field in body.figures)
 
 
 def _ends_in_its_sum(body: Body, field: Field) -> bool:

@@ -43,9 +43,12 @@ def find_totals(
 
 
 def find_mentions(labels: Sequence[list[str]], incomplete: Mask) -> dict[int, str]:
-    """The rows that have no label, or one that speaks of a total, each with that label."""
+    """The rows that lack their labels, or have one that speaks of a total, each with that label."""
     gaps = np.flatnonzero(incomplete).tolist() if labels else []
     found = {row: "" for row in gaps if not any(column[row] for column in labels)}
+    if len(incomplete) > 3 and len(labels) > 1 and not labels[1][-1] and labels[0].count(labels[0][-1]) == 1:
+        # A last row that stands alone and names no option may be a total in any language.
+        found[len(incomplete) - 1] = labels[0][-1]
     for column in reversed(labels):
         if matching := mentioning_totals(column):
             found |= {row: label for row, label in enumerate(column) if label in matching}

@@ -13,7 +13,7 @@ _EXTREME = r"min(?:imum)?|max(?:imum)?|count|std|st\.? ?dev|sd|standard deviatio
 
 
 def may_mention_totals(text: str) -> bool:
-    return _holds_a_stem(text, _TOTAL_STEMS)
+    return bool(_stems_in(text, _TOTAL_STEMS))
 
 
 def mentioning_totals(labels: list[str]) -> set[str]:
@@ -47,12 +47,14 @@ def starts_with_statistic(label: str) -> bool:
 
 
 def _mentioning(labels: list[str], stems: tuple[str, ...], word: str) -> set[str]:
-    if not _holds_a_stem("\n".join(labels), stems):
+    if not (present := _stems_in("\n".join(labels), stems)):
         return set()
-    return set(filter(re.compile(rf"(?i)\W*(?:{word})\b.*|.*\b(?:{word})\W*").fullmatch, set(labels)))
+    distinct = set(labels)
+    likely = {label for stem in present for label in distinct if stem in label.lower()}
+    return set(filter(re.compile(rf"(?i)\W*(?:{word})\b.*|.*\b(?:{word})\W*").fullmatch, likely))
 
 
-def _holds_a_stem(text: str, stems: tuple[str, ...]) -> bool:
-    """A quick test, which spares most tables the patterns."""
+def _stems_in(text: str, stems: tuple[str, ...]) -> list[str]:
+    """A quick test, which spares most labels the patterns."""
     lowered = text.lower()
-    return any(stem in lowered for stem in stems)
+    return [stem for stem in stems if stem in lowered]

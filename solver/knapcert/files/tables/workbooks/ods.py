@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from knapcert.files.tables.grids.grid import check_size
+from knapcert.files.tables.grids.grid import Percentage, check_size
 from knapcert.files.tables.workbooks.book import UNCOMPUTED, Sheet, error_cell
 from knapcert.files.tables.workbooks.shown import as_shown
 from knapcert.support.errors import InputError
@@ -81,7 +81,7 @@ def _cell(element: Element) -> object:
     is_formula = element.get(f"{_TABLE}formula") is not None
     if kind in ("float", "currency", "percentage"):
         number = float(element.attrib[f"{_OFFICE}value"])
-        return as_shown(number, in_percent=kind == "percentage", computed=is_formula)
+        return as_shown(number, percent=Percentage if kind == "percentage" else None, computed=is_formula)
     if kind == "date":
         return datetime.datetime.fromisoformat(element.attrib[f"{_OFFICE}date-value"])
     if kind == "boolean":

@@ -8,7 +8,7 @@ import xlrd
 from knapcert.files import sources
 from knapcert.files.tables.grids.grid import check_size
 from knapcert.files.tables.workbooks.book import Sheet, error_cell
-from knapcert.files.tables.workbooks.shown import as_shown, is_percent_format
+from knapcert.files.tables.workbooks.shown import as_shown, percent_kind
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
@@ -27,7 +27,7 @@ class XlsBook:
         self.titles = self._book.sheet_names()
         self.visible = [sheet.name for sheet in self._book.sheets() if not sheet.visibility]
         codes = {key: style.format_str or "" for key, style in self._book.format_map.items()}
-        self._in_percent = [is_percent_format(codes.get(style.format_key, "")) for style in self._book.xf_list]
+        self._percent_kinds = [percent_kind(codes.get(style.format_key, "")) for style in self._book.xf_list]
 
     def sheet(self, title: str) -> Sheet:
         sheet = self._book.sheet_by_name(title)
@@ -38,7 +38,7 @@ class XlsBook:
     def _cell(self, cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_NUMBER:
             # xlrd does not tell which numbers come from formulas.
-            return as_shown(cell.value, in_percent=self._in_percent[cell.xf_index], computed=True)
+            return as_shown(cell.value, percent=self._percent_kinds[cell.xf_index], computed=True)
         if cell.ctype == xlrd.XL_CELL_DATE:
             return xlrd.xldate_as_datetime(cell.value, self._book.datemode)
         if cell.ctype == xlrd.XL_CELL_ERROR:

@@ -16,7 +16,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from knapcert.files import sources
 from knapcert.files.tables.grids.grid import check_size
 from knapcert.files.tables.workbooks.book import UNCOMPUTED, Sheet, downward, error_cell
-from knapcert.files.tables.workbooks.shown import as_shown, is_percent_format
+from knapcert.files.tables.workbooks.shown import as_shown, percent_kind
 from knapcert.support.text import quoted
 
 _REFERENCE = re.compile(rb"""\sr=["']([A-Z]{1,7})([0-9]{1,10})["']""")
@@ -26,7 +26,7 @@ _CELL = re.compile(
 )
 _FORMULA_OR_ERROR = re.compile(rb"""[<:]f[ >/]|t=["']e["']""")
 _ATTRIBUTE = re.compile(rb"""\s(\w+)=["']([^"']*)""")
-_BUILT_IN_PERCENT = ("9", "10")
+_BUILT_IN_PERCENT = {"9": "0%", "10": "0.00%"}
 
 
 class XlsxBook:
@@ -61,14 +61,14 @@ class XlsxBook:
         zeros, has_computed = [], False
         for row, column, attributes, is_formula, value in _cells(xml):
             kind = attributes.get(b"t", b"n")
-            in_percent = attributes.get(b"s", b"0") in self._percent_styles
+            percent = self._percent_styles.get(attributes.get(b"s", b"0"))
             if kind == b"e":
                 sheet.put(row, column, error_cell(value.decode(errors="replace")))
             elif kind == b"n" and is_formula and not value:
                 sheet.put(row, column, UNCOMPUTED)
-            elif kind == b"n" and value and (is_formula or in_percent):
+            elif kind == b"n" and value and (is_formula or percent is not None):
                 if isinstance(number := sheet.rows[row][column], int | float):
-                    sheet.put(row, column, as_shown(number, in_percent=in_percent, computed=is_formula))
+                    sheet.put(row, column, as_shown(number, percent=percent, computed=is_formula))
                 if is_formula and value == b"0":
                     zeros.append((row, column))
                 has_computed |= is_formula and value != b"0"
@@ -82,17 +82,16 @@ class XlsxBook:
         for row, column in zeros:
             sheet.put(row, column, UNCOMPUTED)
 
-    def _find_percent_styles(self) -> set[bytes]:
+    def _find_percent_styles(self) -> dict[bytes, type[float]]:
         parts = [_part(link) for link in self._links if link.get("Type", "").endswith("/styles")]
         if not parts or parts[0] not in self._archive.namelist():
-            return set()
+            return {}
         styles = ElementTree.fromstring(self._archive.read(parts[0]))
-        is_percent = dict.fromkeys(_BUILT_IN_PERCENT, True) | {
-            own.get("numFmtId", ""): is_percent_format(own.get("formatCode", ""))
-            for own in styles.iterfind("{*}numFmts/{*}numFmt")
+        codes = _BUILT_IN_PERCENT | {
+            own.get("numFmtId", ""): own.get("formatCode", "") for own in styles.iterfind("{*}numFmts/{*}numFmt")
         }
-        formats = [style.get("numFmtId", "") for style in styles.iterfind("{*}cellXfs/{*}xf")]
-        return {b"%d" % number for number, code in enumerate(formats) if is_percent.get(code)}
+        formats = [codes.get(style.get("numFmtId", ""), "") for style in styles.iterfind("{*}cellXfs/{*}xf")]
+        return {b"%d" % number: kind for number, code in enumerate(formats) if (kind := percent_kind(code))}
 
     def _sheet_part(self, title: str) -> str:
         links = {link.get("Id"): link for link in self._links}
