@@ -36,10 +36,17 @@ def test_a_decimal_comma_makes_a_point_mean_thousands(folder):
         ("table;capacity\na;1,250\nb;2.000,5", [(1.25, 0), (2000.5, 0)]),
         ('table,capacity\na,"1,250"\nb,"$2,000.50"\nc,50%', [(1250, 0), (2000.5, 0), (0.5, 0)]),
         ("table;capacity;subject_to\na;1.250;hours <= 2,5", [(1250, 0)]),
+        ("table;capacity;subject_to\na;3.000;hours <= 2.5\nb;40,5;", [(3000, 0), (40.5, 0)]),
+        ("table;capacity\na;3.000\nb;40,5\nc;0.5", [(3, 1), (40.5, 0), (0.5, 0)]),
     ],
 )
 def test_numbers_share_one_mark(folder, text, read):
     assert capacities(folder, text) == read
+
+
+@pytest.mark.parametrize("header", ["note", "Remarks", "Comment"])
+def test_a_column_of_the_users_own_text_is_not_read(folder, header):
+    assert capacities(folder, f"table,capacity,{header}\na,5,for Monday") == [(5, 0)]
 
 
 def test_a_rules_limits_share_the_mark_and_its_labels_do_not(folder):

@@ -15,6 +15,7 @@ from knapcert.cli.options.prices import PriceOptions
 from knapcert.cli.options.reader import ReaderOptions
 from knapcert.cli.options.search import SearchOptions
 from knapcert.files.tables.columns import Layout, Records, read_records
+from knapcert.files.tables.grids.layout import header_key
 from knapcert.results.answers import SOLVE_METHODS_WITH_CERTIFICATE, no_certificate
 from knapcert.support.doubts import collecting_warnings
 from knapcert.support.errors import CellError, InputError, KnapcertError
@@ -23,6 +24,8 @@ from knapcert.support.text import quoted
 _GROUPS = (ModelOptions, ReaderOptions, PriceOptions, SearchOptions)
 _TYPES = {name: kind for group in _GROUPS for name, kind in get_type_hints(group).items()} | {"strict": bool}
 _COLUMNS = (*_TYPES, "table", "name", "note")
+# Further names for the user's own text.
+_NOTES = ("notes", "comment", "comments", "remark", "remarks", "description")
 # The columns that name a file, by the argument of `read_problem` that takes it.
 _FILES = {"source": "table", "deviations": "deviations"}
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "x"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
@@ -34,6 +37,8 @@ def read_manifest(path: str, *, strict: bool = False) -> list[Job]:
     """Raises for a fault of the whole file. A fault in one row becomes the `error` of its job."""
     records = read_records(path, _LAYOUT)
     for header in records.others:
+        if header_key(header) in _NOTES:
+            continue
         guesses = difflib.get_close_matches(header.lower(), _COLUMNS, n=1)
         listed = f"Call a column of your own text 'note'. The others are: {', '.join(sorted(_COLUMNS))}"
         advice = f"Did you mean '{guesses[0]}'?" if guesses else listed

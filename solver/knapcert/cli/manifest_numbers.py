@@ -20,18 +20,22 @@ _LINK = re.compile(r"\s(?:requires|excludes)\s", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Marks:
-    # The decimal mark that the cells show, if they show one.
-    shown: str | None
+    # The decimal mark that the cells of numbers show, if any, and that of the rules. A spreadsheet spells the former in
+    # its locale, and leaves the latter as typed; so each goes by the other only if it shows none itself.
+    of_cells: str | None
+    of_rules: str | None
     # Whether 1.250 is beyond doubt even so.
     favours_point: bool
 
     @classmethod
     def of(cls, records: Records) -> "Marks":
-        texts = [cell for column in _NUMBERS for cell in _texts(records, column)]
+        cells = [cell for column in _NUMBERS for cell in _texts(records, column)]
         entries = [entry for cell in _texts(records, "subject_to") for entry in ENTRY.findall(cell)]
-        texts += [limit for entry in entries if not _LINK.search(entry) for limit in _LIMIT.findall(entry)]
+        limits = [limit for entry in entries if not _LINK.search(entry) for limit in _LIMIT.findall(entry)]
+        texts = cells + limits
         return cls(
-            shown_mark(texts),
+            shown_mark(cells) or shown_mark(texts),
+            shown_mark(limits) or shown_mark(texts),
             records.favours_point and not any(respell(text.strip(), ",") and "," in text for text in texts),
         )
 
@@ -39,20 +43,20 @@ class Marks:
         """The text of a cell, with each number that reads both ways spelled so that it does not."""
         if column == "subject_to":
             return ";".join(map(self._settled_rule, ENTRY.findall(text)))
-        return self._settled(text) if column in _NUMBERS else text
+        return self._settled(text, self.of_cells) if column in _NUMBERS else text
 
     def _settled_rule(self, text: str) -> str:
-        return text if _LINK.search(text) else _LIMIT.sub(lambda match: self._settled(match[0]), text)
+        return text if _LINK.search(text) else _LIMIT.sub(lambda match: self._settled(match[0], self.of_rules), text)
 
-    def _settled(self, text: str) -> str:
+    def _settled(self, text: str, shown: str | None) -> str:
         point, comma = respell(text.strip(), "."), respell(text.strip(), ",")
         if point is None or comma is None or point == comma:
             return text
-        if self.shown is not None:
-            return (point if self.shown == "." else comma).plain
+        if shown is not None:
+            return (point if shown == "." else comma).plain
         if "," not in text and not self.favours_point:
             warn(
-                f"{quoted(text.strip())} is read with a decimal point, though the manifest does not show its mark. "
+                f"{quoted(text.strip())} is read with a decimal point, though the manifest does not show one mark. "
                 f"Write {comma.plain} if that is meant, or else {point.plain}0"
             )
         return text
