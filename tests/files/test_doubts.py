@@ -12,6 +12,7 @@ import pytest
 import knapcert
 from knapcert.files.constraints.gathering import SETTING_NAMES
 from knapcert.files.tables.options import READING_NAMES
+from knapcert.pricing.menus import read_menus
 from knapcert.support.errors import KnapcertWarning
 from tests.cli.commands import knapcert as run
 from tests.files.saving import as_file, read, refusal, rows_of, warnings_of
@@ -214,6 +215,12 @@ def test_labels_that_may_split_or_join_groups(groups, phrase):
     assert [phrase in warning for warning in warnings] == ([True] if phrase else [])
 
 
+def test_like_labels_without_options_are_doubted_only_for_a_lone_row():
+    content = "group,value,weight\nred bag,1,2\nred bag,2,4\nred  bag,5,1\n"
+    assert "are read as two groups" in warnings_of(content)[0]
+    assert warnings_of(content + "red  bag,6,2") == []
+
+
 def test_lone_empty_group_may_be_a_lost_label():
     (warning,) = warnings_of("group,value,weight\na,1,2\nb,2,4\n,5,1\nd,4,4\ne,1,1")
     assert "row 4, column 'group': the cell is empty, and is read as the group above" in warning
@@ -307,6 +314,10 @@ def test_readers_take_every_option():
     options = {*SETTING_NAMES, *READING_NAMES}
     assert options <= inspect.signature(knapcert.read_table).parameters.keys()
     assert options - inspect.signature(knapcert.read_frame).parameters.keys() == {"sheet", "encoding", "delimiter"}
+
+
+def test_public_menus_raise_no_doubt(shared_data):
+    assert read_menus(shared_data / "uk-price-menus.csv", target_ratio="95%", gamma=1).problem.origin.warnings == ()
 
 
 @pytest.mark.parametrize("folder", [".", "several"])

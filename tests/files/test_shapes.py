@@ -95,6 +95,7 @@ SHAPES = {
     "pandas columns in levels": pd.concat({"2026": FRAME.set_index(["group", "option"])}, axis=1),
     "polars pivot": pl.DataFrame(RECORDS).pivot("option", index="group", values=["value", "weight"]),
     "JSON records": FRAME.to_json(orient="records", indent=2),
+    "JSON pasted with a comment": "```json\n// offers\n" + FRAME.to_json(orient="records") + "\n```\n",
     "JSON lines": FRAME.to_json(orient="records", lines=True),
     "JSON columns": FRAME.to_json(),
     "JSON lists": json.dumps(FRAME.to_dict("list")),
@@ -119,6 +120,10 @@ SHAPES = {
 @pytest.mark.parametrize("shape", SHAPES)
 def test_shape(shape):
     assert rows_of(read(SHAPES[shape])) == ROWS
+
+
+def test_dashes_under_the_header_of_single_items():
+    assert read("name,value,weight\n,-,-\na,1,2\nb,-3,4").table.value.texts() == ["1", "-3"]
 
 
 def test_empty_cells_of_a_wide_table_are_not_offered():

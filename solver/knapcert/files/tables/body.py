@@ -174,7 +174,10 @@ def any_of(masks: Mapping[Field, Mask], fields: list[Field], length: int) -> Mas
 
 
 def _is_bare(cells: Cells) -> bool:
-    return not joined_text(cells).encode(errors="replace").translate(None, b"0123456789.,-+eE\n")
+    text = joined_text(cells)
+    # Dashes alone, as under a header, are no number.
+    is_ruled = text.startswith(("-\n", "--"))
+    return not is_ruled and not text.encode(errors="replace").translate(None, b"0123456789.,-+eE\n")
 
 
 def _trimmed(cells: Cells) -> tuple[Cells, set[type]]:

@@ -31,7 +31,10 @@ def check_groups(body: Body, group: Field) -> None:
 
 
 def _doubt_retyped(body: Body, group: Field, distinct: list[str], text: str) -> None:
-    """Such as "Tea" and "TEA.", or 7 and 7.0. Two groups that offer the same option are plainly two."""
+    """Such as "Tea" and "TEA.", or 7 and 7.0.
+
+    Two groups that offer the same option are plainly two. Where options have no names, a slip is a group of one row.
+    """
     folded = unicodedata.normalize("NFKC", text).casefold() + "\0"
     folded = re.sub("  +", " ", folded.replace(".0\0", "\0").replace(".\0", "\0"))[:-1]
     if folded == text:
@@ -40,12 +43,14 @@ def _doubt_retyped(body: Body, group: Field, distinct: list[str], text: str) -> 
     if not pairs:
         return
     labels = body.labels[group]
+    sizes = Counter(labels)
     options: dict[str, set[str]] = defaultdict(set)
     for field in body.words[1:2]:
         for label, option in zip(labels, body.labels[field], strict=True):
             options[label].add(option)
     for first, second in pairs:
-        if options[first].isdisjoint(options[second]):
+        is_slip = min(sizes[first], sizes[second]) == 1
+        if options[first].isdisjoint(options[second]) if len(body.words) > 1 else is_slip:
             reason = f"{quoted(second)} and {quoted(first)} are read as two groups"
             advice = "If they are one, spell them the same; otherwise tell them apart by more than that"
             body.doubt(body.rows[[labels.index(second)]], f"{reason}. {advice}", group)

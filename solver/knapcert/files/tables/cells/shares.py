@@ -25,7 +25,7 @@ def columns_with_shares(layout: Layout, columns: dict[str, str], given: object) 
     deviation = layout.deviation
     if deviation is None:
         raise InputError(f"{option('deviation_share')} does not apply to this kind of table")
-    header = str(given).strip() if _common_share(given) is None else ""
+    header = str(given).strip() if common_share(given) is None else ""
     if not columns.get(deviation):
         return columns | {deviation: header}
     if header_key(header) not in (header_key(deviation), header_key(columns[deviation])):
@@ -40,7 +40,7 @@ def with_amounts(records: Records, layout: Layout, given: object) -> Records:
     nominal = next((name for name in nominals if name in records.numbers), None)
     if nominal is None:
         raise InputError(f"{records.name}: {option('deviation_share')} needs a column {quoted(nominals[0])}")
-    if (share := _common_share(given)) is None:
+    if (share := common_share(given)) is None:
         shares, remark = records.numbers[deviation], "each deviation a share"
     else:
         shares = Column.from_spellings([exact_text(share)]).take(np.zeros(len(records), dtype=np.int64))
@@ -52,7 +52,7 @@ def with_amounts(records: Records, layout: Layout, given: object) -> Records:
     )
 
 
-def _common_share(given: object) -> Fraction | None:
+def common_share(given: object) -> Fraction | None:
     """The share for every row, or None if `given` names a column."""
     if isinstance(given, str) and not is_numeric(given):
         return None

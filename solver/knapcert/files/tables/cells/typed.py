@@ -22,7 +22,7 @@ def type_cells(body: Body, decimal: str | None) -> None:
     if (doubt := numbers.doubt) is not None:
         body.doubt(body.rows[[doubt.index]], doubt.reason, fields[doubt.column])
     if any(Computed in body.kinds[field] for field in body.figures):
-        body.remarks.append("formulas without their binary residue, as the sheet shows them")
+        body.remarks.append("formulas rounded as the sheet shows them")
     body.numbers = {field: numbers.columns[key] for key, field in fields.items()}
     body.labels = {
         field: spellings(filled[field.key], numbers.mark) if field.key in filled else read_labels(body.cells[field])

@@ -50,6 +50,8 @@ def json_grid(text: str, name: str, wanted: Headers) -> Grid:
 def _documents(text: str) -> Iterator[Any]:
     # A Decimal keeps a number as it is written.
     decoder = json.JSONDecoder(parse_float=Decimal, parse_int=Decimal, parse_constant=str, object_pairs_hook=_object)
+    # No string spans lines, so a line that starts like this is a comment, or a fence of Markdown.
+    text = re.sub(r"(?m)^[ \t]*+(?:```|//).*", "", text)
     position = 0
     next_document = re.compile(r"\S").search
     while start := next_document(text, position):

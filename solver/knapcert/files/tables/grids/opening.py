@@ -22,7 +22,7 @@ _OTHER_FORMATS = {
     b"7z\xbc\xaf": "a 7-Zip archive",
     b"ARROW1": "an Arrow file",
 }
-_JSON_START = re.compile(r'\s*+(?:\[\s*+[\[{\]]|\{\s*+["}])')
+_JSON_START = re.compile(r'(?:\s*+(?:```|//).*+)*+\s*+(?:\[\s*+[\[{\]]|\{\s*+["}])')
 
 
 def read_grid(
