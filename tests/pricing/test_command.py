@@ -46,6 +46,7 @@ def test_json_speaks_of_prices(price):
         "nominal_margin": None,
         "worst_margin": None,
         "changed": 1,
+        "conflict": None,
         "constraints": [
             {
                 "name": "target ratio",

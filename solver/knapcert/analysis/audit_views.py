@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import dataclasses
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from knapcert.analysis.changes import change_documents, change_lines
-from knapcert.analysis.priced import priced, use_lines, worth_heading
+from knapcert.analysis.priced import priced, read_lines, targets_of, use_lines, worth_heading
 from knapcert.analysis.risk import Risk, percent_text, risk_fields, risk_notes, simulation_text
 from knapcert.model.figures import bounds_text, counted, value_text
 from knapcert.model.numbers import short_text
 from knapcert.results.constraints import constraint_document
-from knapcert.results.summaries import listed, model_lines, name_text, status_line, worst_case_lines
+from knapcert.results.summaries import listed, name_text, status_line, worst_case_lines
 from knapcert.results.views import Line, headline_text
 
 if TYPE_CHECKING:
     from knapcert.analysis.auditing import Audit, Violation
+
+_VIOLATION_KEYS = ("name", "excess", "limit", "worst", "nominal")
 
 
 def audit_document(audit: Audit) -> dict[str, Any]:
@@ -26,7 +27,7 @@ def audit_document(audit: Audit) -> dict[str, Any]:
         "value": audit.value,
         "lower": audit.lower,
         "upper": audit.upper,
-        "violations": list(map(dataclasses.asdict, audit.violations)),
+        "violations": [{key: getattr(each, key) for key in _VIOLATION_KEYS} for each in audit.violations],
         "nominal_value": audit.nominal_value,
         "loss": audit.loss,
         "optimum": {"status": best.status, "value": best.value, "proved": best.proved, "stopped": best.stopped},
@@ -47,7 +48,7 @@ def audit_summary(audit: Audit) -> list[Line]:
     if audit.nominal_value != audit.value:
         value += f" in the worst case, {short_text(audit.nominal_value)} nominal"
     return [
-        *model_lines(problem),
+        *read_lines(problem),
         ("Plan", f"{origin.name}: {counted(len(audit.selection.rows), 'pick')}. {first}"),
         *(("", line) for line in rest),
         *_verdict_lines(audit),
@@ -63,11 +64,13 @@ def audit_summary(audit: Audit) -> list[Line]:
 def risk_lines(risk: Risk) -> list[Line]:
     if risk.bound is None:
         return [("Risk", "unknown: the model has no deviations")]
+    if not risk.bound:
+        return [("Risk", "0%: every deviation is covered")]
     lines = [
         ("Risk", f"at most {percent_text(risk.bound)} ({risk.method}),"),
         ("", "if the picks deviate independently, symmetrically and within their deviations"),
     ]
-    if risk.bound and (simulation := risk.simulation) is not None:
+    if (simulation := risk.simulation) is not None:
         lines += [
             ("Simulated", f"{simulation_text(simulation)} at 95% confidence, in {counted(simulation.draws, 'draw')}"),
             ("", f"that move each pick up or down by its whole deviation (seed {simulation.seed})"),
@@ -85,17 +88,22 @@ def _verdict_lines(audit: Audit) -> list[Line]:
         return [("Verdict", "feasible in the worst case" if is_uncertain else "feasible")]
     count = len(audit.violations)
     return [
-        ("Verdict", f"INFEASIBLE: it breaks {counted(count, 'limit')}"),
-        *listed(map(_violation_text, audit.violations), count),
+        ("Verdict", f"INFEASIBLE: it breaks {counted(count, 'constraint')}"),
+        *listed((_violation_text(audit, violation) for violation in audit.violations), count),
     ]
 
 
-def _violation_text(violation: Violation) -> str:
+def _violation_text(audit: Audit, violation: Violation) -> str:
+    name, excess = name_text(violation.name), short_text(violation.excess)
+    if violation.name in targets_of(audit.problem):
+        return f"{name}: the revenue falls short of it by {excess} in the worst case"
+    if violation._is_rule:
+        return name
     side = "over" if violation.worst > violation.limit else "under"
     case = "" if violation.worst == violation.nominal else " in the worst case"
     # The totals stand in full, since a breach may lie in their last digit.
     figures = f"{value_text(violation.worst)}{case}, against {value_text(violation.limit)}"
-    return f"{name_text(violation.name)}: {side} by {short_text(violation.excess)} ({figures})"
+    return f"{name}: {side} by {excess} ({figures})"
 
 
 def _optimum_lines(audit: Audit) -> list[Line]:

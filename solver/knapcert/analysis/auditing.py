@@ -19,6 +19,7 @@ from knapcert.model.numbers import Number
 from knapcert.model.outcome import Outcome, evaluate
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
+from knapcert.model.sums import Link
 from knapcert.results.answers import DEFAULT_MEMORY_LIMIT, Progress, Result, SolveMethod
 from knapcert.results.constraints import ConstraintUse, constraint_uses
 from knapcert.results.views import Line, Sheet, Viewable, short_repr
@@ -36,6 +37,8 @@ class Violation:
     limit: Fraction
     worst: Fraction
     nominal: Fraction
+    # Whether it is a rule on picks, whose figures say no more than that it is broken.
+    _is_rule: bool = field(default=False, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -187,14 +190,14 @@ def audit(
 def _violations(outcome: Outcome, selection: Selection) -> tuple[Violation, ...]:
     one, none = Fraction(1), Fraction(0)
     groups = (selection.table.groups[group] for group in _unpicked(outcome.problem, selection))
-    found = [
-        Violation(name=f"a pick from {group}", excess=one, limit=one, worst=none, nominal=none) for group in groups
-    ]
+    missing = {"excess": one, "limit": one, "worst": none, "nominal": none}
+    found = [Violation(name=f"a pick from {group}", **missing, _is_rule=True) for group in groups]
     for use in outcome.uses:
         limit, total = use.limit, use.total
         for bound, worst, sign in ((limit.at_most, total.highest, 1), (limit.at_least, total.lowest, -1)):
             if bound is not None and (excess := sign * (worst - bound)) > 0:
-                found.append(Violation(name=limit.name, excess=excess, limit=bound, worst=worst, nominal=total.nominal))
+                figures = {"excess": excess, "limit": bound, "worst": worst, "nominal": total.nominal}
+                found.append(Violation(name=limit.name, **figures, _is_rule=isinstance(limit, Link)))
     return tuple(found)
 
 

@@ -9,13 +9,13 @@ from typing import Any
 from knapcert.analysis.audit_views import share_text
 from knapcert.analysis.changes import Change, change_documents, change_lines, changes_sheet, differences
 from knapcert.analysis.frontier_views import search_remark
-from knapcert.analysis.priced import use_lines
+from knapcert.analysis.priced import read_lines, use_lines
 from knapcert.model.figures import counted
 from knapcert.model.outcome import evaluate
 from knapcert.model.problem import Problem
 from knapcert.model.rules.stated import PickList
 from knapcert.results.answers import Result
-from knapcert.results.summaries import model_lines, name_text, status_line
+from knapcert.results.summaries import name_text, status_line
 from knapcert.results.views import Line, Sheet, Viewable, headline_text, short_repr
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
@@ -60,7 +60,7 @@ class WhatIf(Viewable):
         problem, after = self.before.problem, self.after
         added = after.problem.constraints[len(problem.constraints) :]
         lines = [
-            *model_lines(problem),
+            *read_lines(problem),
             ("What if", ", and ".join(name_text(limit.name) for limit in added)),
             ("Before", _outcome_text(self.before)),
             ("After", _outcome_text(after)),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from knapcert.analysis.priced import worth_heading
+from knapcert.analysis.priced import read_lines, worth_heading
 from knapcert.analysis.risk import (
     bound_assumptions,
     has_deviations,
@@ -18,7 +18,7 @@ from knapcert.analysis.risk import (
 from knapcert.model.figures import bounds_text
 from knapcert.model.numbers import short_text
 from knapcert.results.answers import Result
-from knapcert.results.summaries import label_text, model_lines
+from knapcert.results.summaries import label_text
 from knapcert.results.views import Line, Sheet
 
 if TYPE_CHECKING:
@@ -81,7 +81,13 @@ def frontier_summary(frontier: Frontier) -> list[Line]:
         losses = [("Loss", f"No selection is feasible at {loosest}, so there is nothing to compare with.")]
     else:
         losses = [("Loss", f"The search at {loosest} stopped without a plan, so there is nothing to compare with.")]
-    lines = [*model_lines(problem), *losses, ("Risk", bound_assumptions(problem))]
+    settings = [point.setting for point in frontier.points]
+    span = f"{label_text(frontier._axis.title)} from {short_text(min(settings))} to {short_text(max(settings))}"
+    lines = [
+        *read_lines(problem, gamma=span if frontier._axis.kind == "gamma" else None),
+        *losses,
+        ("Risk", bound_assumptions(problem)),
+    ]
     if frontier._draws.count and has_deviations(problem):
         lines.append(("Simulated", simulation_assumptions(problem, frontier._draws)))
     return lines

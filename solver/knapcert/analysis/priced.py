@@ -6,11 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from knapcert.model.figures import counted
+from knapcert.model.numbers import short_text
 from knapcert.model.origin import Origin
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
 from knapcert.results.constraints import ConstraintUse
-from knapcert.results.summaries import constraint_lines
+from knapcert.results.summaries import constraint_lines, model_lines
 from knapcert.results.views import Line
 
 TARGET_RATIO = "target ratio"
@@ -35,6 +37,10 @@ class PricedOrigin(Origin):
         """The plan's least ratio. None if nothing sells."""
         raise NotImplementedError
 
+    def highest_prices(self, problem: Problem) -> Selection:
+        """The plan in which each product has its best ratio."""
+        raise NotImplementedError
+
     def own_ratios(self, name: str) -> list[Fraction]:
         """The ratio of each price whose demand can fall to 0, rising."""
         raise NotImplementedError
@@ -55,6 +61,16 @@ def targets_of(problem: Problem) -> Mapping[str, Fraction]:
 
 def worth_heading(problem: Problem) -> str:
     return "Value" if priced(problem) is None else "Revenue"
+
+
+def read_lines(problem: Problem, *, gamma: str | None = None) -> list[Line]:
+    """The model as it was read. `gamma` stands for the problem's own, where that is moved."""
+    origin = priced(problem)
+    if origin is None:
+        return model_lines(problem, protection=gamma)
+    size = f"{counted(len(problem.table.value), 'price')} for {counted(len(problem.table.groups), 'product')}"
+    protection = gamma or (f"gamma {short_text(problem.gamma)} on the demands" if problem.gamma else "no protection")
+    return [("Model", f"{size}; one price for each; {protection}"), *(("", line) for line in origin.lines())]
 
 
 def use_lines(problem: Problem, selection: Selection, uses: Sequence[ConstraintUse]) -> list[Line]:

@@ -11,6 +11,7 @@ import numpy as np
 from knapcert.analysis.audit_views import share_text
 from knapcert.analysis.changes import Change, change_documents, change_lines, differences
 from knapcert.analysis.frontier_views import search_remark
+from knapcert.analysis.priced import read_lines
 from knapcert.model.figures import counted
 from knapcert.model.problem import Problem
 from knapcert.model.rules.links import count_limit
@@ -18,7 +19,7 @@ from knapcert.model.selection import Selection
 from knapcert.model.sums import Limit
 from knapcert.model.table import unused
 from knapcert.results.answers import Result
-from knapcert.results.summaries import listed, model_lines, pick_name, status_line
+from knapcert.results.summaries import listed, pick_name, status_line
 from knapcert.results.views import Line, Sheet, Viewable, headline_text
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
@@ -52,7 +53,7 @@ class Ranking(Viewable):
 
     @property
     def warnings(self) -> list[str]:
-        return [] if self.problem.origin is None else list(self.problem.origin.warnings)
+        return self.problem.warnings
 
     def _loss(self, plan: Result) -> Fraction:
         return ((self.plans[0].value or Fraction(0)) - (plan.value or 0)) * (-1 if self.problem.minimize else 1)
@@ -78,7 +79,7 @@ class Ranking(Viewable):
         }
 
     def _summary(self) -> Sequence[Line]:
-        lines, table = list(model_lines(self.problem)), self.problem.table
+        lines, table = list(read_lines(self.problem)), self.problem.table
         for rank, plan in enumerate(self.plans, start=1):
             value, changes = plan.value or Fraction(0), self._changes(plan)
             parts = [headline_text(value)]

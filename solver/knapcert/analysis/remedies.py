@@ -22,7 +22,7 @@ from knapcert.model.numbers import Number, nearest_double, non_negative
 from knapcert.model.outcome import evaluate, total_of
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
-from knapcert.model.sums import Limit, Objective
+from knapcert.model.sums import Limit, Link, Objective
 from knapcert.results.answers import Result
 from knapcert.results.summaries import name_text
 from knapcert.results.views import Line, Sheet, Viewable, short_repr
@@ -44,6 +44,8 @@ class Remedy:
     current: Fraction
     needed: Fraction
     _search: Result = field(compare=False)
+    # A rule on picks has no figure that a user could change; it can only be dropped.
+    _is_rule: bool = field(default=False, compare=False)
 
     @property
     def proved(self) -> bool:
@@ -142,8 +144,14 @@ class _Searcher:
             if origin is not None and limit.name in origin.targets:
                 yield from self._best_ratio(origin, limit.name, nearest)
             else:
-                current = getattr(limit, side)
-                yield Remedy(constraint=limit.name, figure=side, current=current, needed=nearest.value, _search=nearest)
+                yield Remedy(
+                    constraint=limit.name,
+                    figure=side,
+                    current=getattr(limit, side),
+                    needed=nearest.value,
+                    _search=nearest,
+                    _is_rule=isinstance(limit, Link),
+                )
             # Price menus have one Γ, which one constraint alone cannot settle if others share it.
             shares_gamma = origin is not None and sum(each.is_uncertain for each in self._problem.constraints) > 1
             if limit.is_uncertain and limit.is_one_sided and not shares_gamma:
@@ -171,8 +179,9 @@ class _Searcher:
         """Dinkelbach's method: the plan with the most to spare at one ratio keeps a higher one, or none does."""
         remedy = None
         while best.selection is not None:
-            plan = best.selection
-            ratio = origin.worst_ratio(self._problem, name, plan)
+            plans = [best.selection] if remedy is not None else [best.selection, *self._highest_prices(origin, name)]
+            rated = [(origin.worst_ratio(self._problem, name, plan), plan) for plan in plans]
+            ratio, plan = max(rated, key=lambda pair: (pair[0] is not None, pair[0] or 0))
             if ratio is None or (remedy is not None and ratio <= remedy.needed):
                 # A plan whose sales can all vanish never has anything to spare, so it may hide in a tie.
                 higher = [own for own in origin.own_ratios(name) if remedy is not None and own > remedy.needed]
@@ -187,6 +196,12 @@ class _Searcher:
                 return
             remedy = Remedy(constraint=name, figure="ratio", current=origin.targets[name], needed=ratio, _search=best)
         yield from () if remedy is None else [remedy]
+
+    def _highest_prices(self, origin: PricedOrigin, name: str) -> list[Selection]:
+        """If the other constraints allow it, this plan spares most of the steps."""
+        plan = origin.highest_prices(self._problem)
+        uses = evaluate(self._problem, plan).uses
+        return [plan] if all(use.slack >= 0 for use in uses if use.limit.name != name) else []
 
     def _at_ratio(self, origin: PricedOrigin, name: str, ratio: Fraction, start: Selection | None) -> Result:
         changed = origin.with_target(self._problem, name, ratio)
@@ -236,6 +251,8 @@ def _remedy_text(remedy: Remedy) -> str:
     rounding = decimal.ROUND_CEILING if remedy.figure == "at_most" else decimal.ROUND_FLOOR
     needed, current = rounded_text(remedy.needed, rounding), rounded_text(remedy.current, decimal.ROUND_HALF_EVEN)
     name = name_text(remedy.constraint)
+    if remedy._is_rule:
+        return f"dropping '{name}'"
     if remedy.figure == "gamma":
         change = f"a gamma of {needed}" if name in ("capacity", "target ratio") else f"a gamma of {needed} for '{name}'"
     elif remedy.figure == "ratio" or name == "capacity":

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from knapcert.analysis.priced import priced
 from knapcert.analysis.tails import Tail, best_tail, rounded_up
 from knapcert.analysis.wholes import as_wholes
 from knapcert.model.numbers import short_text
@@ -151,19 +152,21 @@ def bound_assumptions(problem: Problem) -> str:
     if not has_deviations(problem):
         return "The model has no deviations, so the plan is not protected and its risk is unknown."
     breach = "breaks a constraint" if len(problem.constraints) > 1 else "breaks its constraint"
+    subject = "picks" if priced(problem) is None else "demands"
     events = [breach] if any(limit.deviations is not None for limit in problem.constraints) else []
     events += ["does worse than its value"] if problem.uncertain == "value" else []
     return (
-        f"Risk is a bound on the chance that the plan {' or '.join(events)}. It assumes that the picks deviate "
+        f"Risk is a bound on the chance that the plan {' or '.join(events)}. It assumes that the {subject} deviate "
         "independently of each other, symmetrically about 0, and never by more than their stated deviations."
     )
 
 
 def simulation_assumptions(problem: Problem, draws: Draws) -> str:
     uncertain = sum(summed.deviations is not None for summed in (problem.objective, *problem.constraints))
+    noun = "pick" if priced(problem) is None else "demand"
     return (
-        f"In each of {draws.count:,} simulated draws (seed {draws.seed}), every pick moves by its whole deviation, up "
-        f"or down by the toss of a coin{', anew for each sum' if uncertain > 1 else ''}. The interval has "
+        f"In each of {draws.count:,} simulated draws (seed {draws.seed}), every {noun} moves by its whole deviation, "
+        f"up or down by the toss of a coin{', anew for each sum' if uncertain > 1 else ''}. The interval has "
         f"{CONFIDENCE:.0%} confidence, and holds only for such draws."
     )
 

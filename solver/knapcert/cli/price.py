@@ -37,7 +37,6 @@ def command(
     reader: ReaderOptions,
 ) -> None:
     """Choose prices for the most revenue that keeps a target ratio when demands deviate."""
-    from knapcert.analysis.remedies import how_far_off
     from knapcert.cli.delivery import Outputs
     from knapcert.cli.inputs import rule_arguments, search_arguments
     from knapcert.pricing.menus import read_menus
@@ -55,11 +54,4 @@ def command(
         announce_warnings()
         activity.update("Searching")
         plan = as_plan(solve(problem, progress=activity.on_progress, **arguments))
-        remedies = how_far_off(problem, time_limit=10) if plan.status == "infeasible" else None
-    if remedies is None:
-        outputs.deliver(plan)
-    outputs.deliver(
-        plan,
-        document=lambda: {**plan.to_dict(), **remedies.to_dict()},
-        summary=lambda: [*plan._summary(), *remedies._summary()],
-    )
+    outputs.deliver(plan)

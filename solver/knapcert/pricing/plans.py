@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, cast
 
-from knapcert.analysis.priced import TARGET_RATIO
+from knapcert.analysis.priced import TARGET_RATIO, read_lines
 from knapcert.model.column import Column
 from knapcert.model.numbers import exact_text, short_text
 from knapcert.model.selection import Selection
@@ -15,9 +15,8 @@ from knapcert.pricing.ratios import Ratios
 from knapcert.pricing.terms import GROSS_MARGIN, MenuOrigin
 from knapcert.pricing.wording import price_text, ratio_lines, spread_text
 from knapcert.results.answers import Result
-from knapcert.results.constraints import constraint_document
-from knapcert.results.documents import answer_document
-from knapcert.results.summaries import bounds_lines, constraint_lines, listed, model_lines, status_line
+from knapcert.results.documents import answer_document, constraints_document
+from knapcert.results.summaries import bounds_lines, conflict_lines, constraint_lines, listed, status_line
 from knapcert.results.views import Line, Sheet, headline_text, short_repr
 
 _HEADER = ("product", "price", "reference_price", "change", "demand", "exposure", "revenue")
@@ -62,21 +61,21 @@ class PricePlan(Result):
             **answer_document(self),
             **{key: getattr(self, key) for key in (*keys, "nominal_margin", "worst_margin", "changed")},
             "denominator_can_vanish": self.denominator_can_vanish if has_plan else None,
-            "constraints": list(map(constraint_document, self.constraints)),
+            **constraints_document(self),
             "products": prices if has_plan else None,
         }
 
     def _summary(self) -> Sequence[Line]:
         problem, targets = self.problem, cast(MenuOrigin, self.problem.origin).targets
         if self.selection is None or self.value is None or self.nominal_value is None:
-            return [*model_lines(problem), self._status_without_prices()]
+            return [*read_lines(problem), self._status_without_prices(), *conflict_lines(self)]
         revenue = headline_text(self.value)
         if problem.uncertain == "value":
             revenue += f" in the worst case, {headline_text(self.nominal_value)} nominal"
         others = [use for use in self.constraints if use.name not in targets]
         texts = (price_text(line, self.selection[line.product]) for line in self.products)
         return [
-            *model_lines(problem),
+            *read_lines(problem),
             status_line(self),
             ("Revenue", revenue),
             *bounds_lines(self),

@@ -108,6 +108,12 @@ class MenuOrigin(PricedOrigin):
     def worst_ratio(self, problem: Problem, name: str, selection: Selection) -> Fraction | None:
         return ratios(self.products(selection), named(problem, name).gamma, name).worst
 
+    def highest_prices(self, problem: Problem) -> Selection:
+        table = problem.table
+        prices = Column.from_spellings(self.menus.price).doubles[self.rows]
+        by_price = np.lexsort((prices, table.groups_of(np.arange(len(prices)))))
+        return Selection(table, by_price[table.starts[1:] - 1] - table.starts[:-1])
+
     def own_ratios(self, name: str) -> list[Fraction]:
         demands, deviations = self.menus.demand, self.menus.demand_deviation
         alike = Column.from_spellings(demands).doubles == Column.from_spellings(deviations).doubles

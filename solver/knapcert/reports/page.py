@@ -100,6 +100,8 @@ def build_report(
     limits = limits or knapcheck.Limits()
     verdict = knapcheck.verify(content, limits=limits)
     origin = None if against is None else against.origin
+    # A page is made to be passed on, and its reader has no use for the writer's folders.
+    origin = origin and replace(origin, name=Path(origin.name).name)
     facts: dict[str, Any] = {
         "name": name,
         "origin": origin,

@@ -16,12 +16,14 @@ from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
 from knapcert.model.sums import Sum
 from knapcert.results.constraints import ConstraintUse, constraint_uses
+from knapcert.results.sheets import pick_figures
 from knapcert.results.views import Sheet
 
 MOST_PICKS = 20_000
 _MOST_DEVIATING = 10
 # With more, the table of picks would not fit on a sheet of paper.
-_MOST_FURTHER_COLUMNS = 3
+_MOST_FIGURES = 5
+_OWN = ("value", "weight", "deviation")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,15 +91,8 @@ class Plan:
 
 
 def picks_table(problem: Problem, rows: Indices) -> Sheet:
-    table, further = problem.table, problem.further_constraints
-    columns = [("Value", table.value)]
-    if problem.budget is not None:
-        columns.append(("Weight", table.weight))
-    if problem.budget is not None or problem.objective.is_uncertain:
-        columns.append(("Deviation", table.deviation))
-    if len(further) <= _MOST_FURTHER_COLUMNS:
-        columns += [(limit.name, limit.spread(limit.terms, len(table.value))) for limit in further]
-    return _table(problem, rows, [(name, column.take(rows)) for name, column in columns])
+    figures = islice(pick_figures(problem, rows), _MOST_FIGURES)
+    return _table(problem, rows, [(name.capitalize() if name in _OWN else name, column) for name, column in figures])
 
 
 def with_shares(sheet: Sheet, heading: str, shares: Iterable[Fraction]) -> Sheet:

@@ -14,6 +14,7 @@ import jinja2
 from knapcert.analysis import risk
 from knapcert.model.figures import counted, limits_text, value_text
 from knapcert.model.numbers import from_spelling, short_text
+from knapcert.model.sums import Link
 from knapcert.reports import chart
 from knapcert.reports.gauge import gauge
 from knapcert.support.text import printable
@@ -52,7 +53,7 @@ def _environment() -> jinja2.Environment:
         rounded=_rounded,
         short=short_text,
     )
-    environment.tests.update(short=_is_short)
+    environment.tests.update(short=_is_short, link=lambda limit: isinstance(limit, Link))
     environment.globals.update(WIDTH=chart.WIDTH, HEIGHT=chart.HEIGHT, gauge=gauge, risks=risk)
     return environment
 

@@ -24,14 +24,15 @@ def picks_sheet(problem: Problem, selection: Selection | None) -> Sheet:
         "group": [str(group) for group, _ in pairs],
         "option": [str(option) for _, option in pairs],
     }
-    for name, column in _figures(problem, rows):
+    for name, column in pick_figures(problem, rows):
         while name in columns:
             name += "'"
         columns[name] = _exact(column)
     return Sheet(list(columns), zip(*columns.values(), strict=True))
 
 
-def _figures(problem: Problem, rows: Indices) -> Iterator[tuple[str, Column]]:
+def pick_figures(problem: Problem, rows: Indices) -> Iterator[tuple[str, Column]]:
+    """Each figure that the model uses, by name, for those rows."""
     table = problem.table
     yield "value", table.value.take(rows)
     if problem.budget is not None:

@@ -74,12 +74,12 @@ def bound_summary(bound: Bound) -> list[Line]:
     return [*model_lines(bound.problem), status_line(bound), *bounds_lines(bound), *meaning, done]
 
 
-def model_lines(problem: Problem) -> list[Line]:
+def model_lines(problem: Problem, *, protection: str | None = None) -> list[Line]:
     """What was read: the model's shape and protection, which column plays which part, and what was left out."""
     table = problem.table.given
     size = counted(len(table.value), "item" if table.lists_items else "option")
     parts = [size if table.lists_items else f"{size} in {counted(len(table.groups), 'group')}"]
-    parts += [_choice_text(problem), _protection_text(problem)]
+    parts += [_choice_text(problem), protection or _protection_text(problem)]
     origin = [] if problem.origin is None else problem.origin.lines()
     return [("Model", "; ".join(parts)), *(("", line) for line in origin)]
 
