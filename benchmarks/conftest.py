@@ -1,6 +1,8 @@
 """Options, cases and resuming. A test function is a panel, and its `design` mark lists the cases."""
 
 import fcntl
+import time
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from pkgutil import resolve_name
@@ -11,11 +13,16 @@ import pytest
 
 import knapcert
 from benchmarks.harness.design import Design, Folders
-from benchmarks.harness.records import FORMS, ROOT, Record, default_folder, record_path
+from benchmarks.harness.models import MODELS
+from benchmarks.harness.records import FORMS, ROOT, Record, default_folder, record_path, write_plan
 from benchmarks.harness.setting import describe_setting
 from benchmarks.harness.trial import Trial
 from knapcert.kernels.switching import forced
 from knapcert.results.answers import BoundMethod, SolveMethod
+
+# The headline's panels come first, so that a run which is cut short has them. The longest cases come early too.
+_ORDER = ("several", "optimum", "knapsacks", "process", "growth", "bound", "oracle")
+_STARTED = time.monotonic()
 
 
 def pytest_addoption(parser):
@@ -29,11 +36,14 @@ def pytest_addoption(parser):
     add("--combo", type=Path, metavar="LIBRARY", help="your own build of Combo, as a shared library")
     add("--peer-limit", type=float, metavar="SECONDS", help="the time limit of HiGHS, SCIP, CP-SAT and OR-Tools")
     add("--peer-seeds", type=int, metavar="COUNT", help="how many seeds the peers solve in each family and size")
+    add("--minutes", type=float, metavar="NUMBER", help="start no case after this long")
     add("--seed-shift", type=int, metavar="NUMBER", default=0, help="add this to every seed")
 
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "design(**fields): the cases of a panel, as the fields of Design")
+    # A long call is timed once, without pytest-benchmark.
+    config.addinivalue_line("filterwarnings", "ignore:Benchmark fixture was not used")
     config.option.results = config.option.results or default_folder(config.option.form)
     if config.option.combo and not config.option.combo.is_file():
         raise pytest.UsageError(f"--combo: there is no file {config.option.combo}")
@@ -81,6 +91,7 @@ def pytest_collection_modifyitems(config, items):
     if unknown := set(chosen) - set(known):
         raise pytest.UsageError(f"no panel {', '.join(sorted(unknown))}; the panels are {', '.join(known)}")
     items[:] = [item for item in items if panel_of(item) in chosen]
+    items.sort(key=lambda item: _ORDER.index(item.path.stem.removeprefix("test_")))
 
 
 @pytest.hookimpl(wrapper=True)
@@ -92,10 +103,12 @@ def pytest_runtest_call(item):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def forget_old_records(request):
+def panel_folders(request):
     """A fixture and not a hook of collection, so that a run which never starts loses nothing."""
-    if not resumes(request.config):
-        for folder in {path_of(item).parent for item in request.session.items}:
+    items = [item for item in request.session.items if not item.get_closest_marker("skip")]
+    for folder, count in Counter(path_of(item).parent for item in items).items():
+        write_plan(folder, count)
+        if not resumes(request.config):
             for path in folder.glob("*.json"):
                 path.unlink()
 
@@ -124,14 +137,17 @@ def warm_kernels(pytestconfig):
         for method in get_args(SolveMethod):
             knapcert.solve(problem, method=method)
         knapcert.Oracle(problem).dense(1.0)
+        for model in ("shop_tiers", "uncertain_3"):
+            MODELS[model](40, 0).solve(time_limit=1)
         yield
 
 
 @pytest.fixture
 def claim(request):
     """Runs that share a folder of results share the work: each takes the cases that no other has or had."""
-    path = path_of(request.node)
-    path.parent.mkdir(parents=True, exist_ok=True)
+    path, minutes = path_of(request.node), request.config.option.minutes
+    if minutes is not None and time.monotonic() > _STARTED + 60 * minutes:
+        pytest.skip("the time of --minutes is over")
     with path.with_suffix(".lock").open("w") as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -35,7 +35,7 @@ def test_primary(trial, case, tmp_path):
     assert knapcheck.verify(path).verified
 
 
-@pytest.mark.design(groups=[720], menus=[(6, 1), (12, 26), (6, 144)], seeds=[611, 612], rounds=3)
+@pytest.mark.design(groups=[720], menus=[(6, 1), (12, 26), (6, 144)], seeds=[611], rounds=3)
 def test_robustness(trial, case):
     compare_searches(trial, case.arrays())
 

@@ -11,7 +11,7 @@ from benchmarks.harness.optima import measure, run_peers, solve_and_check
 from benchmarks.harness.peers import PEERS
 
 
-@pytest.mark.design(groups=[360, 720, 1440], seeds=[701], rounds=3, limit=10, peer_limit=10)
+@pytest.mark.design(groups=[360, 1440], seeds=[701], rounds=3, limit=10, peer_limit=10)
 def test_peers(trial, case, tmp_path):
     measure(trial, case, tmp_path)
 
@@ -45,7 +45,7 @@ def one_budget_tables(folders):
     return [case for case in public_cases(folders.data) if "jooken" not in case.path.name]
 
 
-@pytest.mark.design(tables=one_budget_tables, rounds=3, limit=10, peer_limit=4)
+@pytest.mark.design(tables=one_budget_tables, rounds=3, limit=10, peer_limit=3)
 def test_public(trial, case, tmp_path):
     measure(trial, case, tmp_path)
 

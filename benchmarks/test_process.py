@@ -21,6 +21,13 @@ def process(command, **variables):
     return partial(subprocess.run, command, check=True, capture_output=True, text=True, env=os.environ | variables)
 
 
+@pytest.fixture(autouse=True)
+def cached_bytecode(monkeypatch, tmp_path):
+    """An installed package has its bytecode, whatever this shell says."""
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+    monkeypatch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path.parent / "bytecode"))
+
+
 @pytest.mark.design(rounds=7)
 def test_start(trial, tmp_path):
     certificate, caches = tmp_path / "plan.json", count()

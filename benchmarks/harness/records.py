@@ -13,6 +13,7 @@ from knapcert.support.atomic import write_atomically
 
 ROOT = Path(__file__).resolve().parents[2]
 FORMS = ("smoke", "quick", "full")
+_PLAN = "cases.txt"
 
 Panels = defaultdict[str, list["Record"]]
 
@@ -44,6 +45,20 @@ def default_folder(form: str) -> Path:
 def record_path(folder: Path, panel: str, case_name: str) -> Path:
     # Two cases may differ only in signs such as <= and >=, which a file's name leaves out.
     return folder / panel / f"{re.sub(r'[^A-Za-z0-9_.]+', '-', case_name)}-{zlib.crc32(case_name.encode()):08x}.json"
+
+
+def write_plan(panel_folder: Path, cases: int) -> None:
+    panel_folder.mkdir(parents=True, exist_ok=True)
+    write_atomically(panel_folder / _PLAN, str(cases).encode())
+
+
+def incomplete(folder: Path) -> dict[str, tuple[int, int]]:
+    """For each panel that lacks some of its cases: how many were measured, and how many it has."""
+    counts = {
+        plan.parent.name: (len(list(plan.parent.glob("*.json"))), int(plan.read_bytes()))
+        for plan in sorted(folder.glob(f"*/{_PLAN}"))
+    }
+    return {panel: (measured, planned) for panel, (measured, planned) in counts.items() if measured < planned}
 
 
 def read_panels(folder: Path) -> Panels:

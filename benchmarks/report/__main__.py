@@ -2,9 +2,11 @@
 
 import argparse
 import re
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 
-from benchmarks.harness.records import FORMS, ROOT, Panels, default_folder, read_panels
+from benchmarks.harness.records import FORMS, ROOT, Panels, default_folder, incomplete, read_panels
 from benchmarks.report import knapsacks, losses, optima, overview, paper, sizes
 from benchmarks.report.overview import main_figures
 from benchmarks.report.plots import draw_all
@@ -15,7 +17,7 @@ _BLOCK = re.compile(r"(<!-- measured: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 _BLOCKS = {
     block.__name__: block
     for block in (
-        *(overview.headline, overview.setting, losses.losses, losses.faster_peers),
+        *(overview.headline, losses.losses, losses.faster_peers),
         *(optima.peers, optima.rounded, optima.public, optima.answers),
         *(optima.several, optima.several_public, optima.several_large),
         *(optima.robust_public, optima.uncertain, optima.exact_proofs),
@@ -25,9 +27,9 @@ _BLOCKS = {
 }
 
 
-def fill(source: Path, target: Path, panels: Panels) -> None:
+def fill(source: Path, target: Path, panels: Panels, blocks: Mapping[str, Callable[[Panels], str]]) -> None:
     """Copy a page, with each marked block filled anew."""
-    page = _BLOCK.sub(lambda block: f"{block[1]}\n{_BLOCKS[block[2]](panels)}\n\n{block[3]}", source.read_text("utf-8"))
+    page = _BLOCK.sub(lambda block: f"{block[1]}\n{blocks[block[2]](panels)}\n\n{block[3]}", source.read_text("utf-8"))
     write_atomically(target, page.encode())
 
 
@@ -44,10 +46,11 @@ def main() -> None:
 
     page = _PAGE if options.publish else results / _PAGE.name
     draw_all(panels, page.parent / "images")
-    fill(_PAGE, page, panels)
+    blocks = _BLOCKS | {"setting": partial(overview.setting, incomplete=incomplete(results))}
+    fill(_PAGE, page, panels, blocks)
     if options.publish:
-        fill(ROOT / "README.md", ROOT / "README.md", panels)
-    print(f"{main_figures(panels)}\n\nThe tables and plots are in {page}")
+        fill(ROOT / "README.md", ROOT / "README.md", panels, blocks)
+    print(f"{main_figures(panels)}\n\n{blocks['setting'](panels)}\n\nThe tables and plots are in {page}")
 
 
 if __name__ == "__main__":

@@ -20,9 +20,13 @@ from benchmarks.report.words import (
 )
 
 
-def setting(panels: Panels) -> str:
+def setting(panels: Panels, incomplete: dict[str, tuple[int, int]]) -> str:
     settings = [record.setting for records in panels.values() for record in records]
-    return "\n".join(f"- {key}: {'; '.join(sorted({each[key] for each in settings}))}" for key in settings[0])
+    lines = [f"- {key}: {'; '.join(sorted({each[key] for each in settings}))}" for key in settings[0]]
+    if incomplete:
+        counts = (f"`{panel}` has {measured} of {planned} cases" for panel, (measured, planned) in incomplete.items())
+        lines.append(f"- **Incomplete:** {', '.join(counts)}")
+    return "\n".join(lines)
 
 
 def headline(panels: Panels) -> str:

@@ -30,8 +30,8 @@ FAULTS = {
     "a state wrongly pruned": (
         "certificate",
         "kernels/states.py",
-        "> spare * rate_gain[side]",
-        ">= spare * rate_gain[side]",
+        "> spare * rate_gain:",
+        ">= spare * rate_gain:",
     ),
     "a feasibility tolerance": (
         "optimum",
