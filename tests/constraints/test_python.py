@@ -178,3 +178,41 @@ def test_what_a_text_states(text, rule):
     read = read_sentence(text)
     assert isinstance(read, type(rule))
     assert vars(read) | {"place": ""} == vars(rule)
+
+
+HOURS = np.array([[0, 5, 7], [0, 4, 8]])
+
+
+@pytest.mark.parametrize(
+    ("terms", "limits", "optimum"),
+    [
+        (HOURS > 0, {"at_most": 1}, 14),
+        (HOURS, {"at_least": -np.inf, "at_most": 11}, 15),
+        (HOURS, {"at_least": 15, "at_most": np.inf}, 20),
+        (HOURS, {"at_most": 11, "deviation": "40%", "gamma": 1}, 14),
+        ([optimize.LinearConstraint(HOURS.ravel(), ub=13), optimize.LinearConstraint([[0, 0, 0, 0, 0, 1]], ub=0)], {}, 15),
+    ],
+)
+def test_the_habits_of_numpy_and_scipy(terms, limits, optimum):
+    problem = knapcert.Problem.from_arrays([[3, 8, 9], [4, 6, 11]])
+    assert knapcert.solve(problem.subject_to(terms, **limits)).value == optimum
+
+
+def test_a_gamma_without_deviations_is_a_warning_that_the_result_keeps():
+    with pytest.warns(knapcert.KnapcertWarning, match="not protected") as caught:
+        problem = knapcert.Problem.from_arrays([1, 2], [1, 1], capacity=1, gamma=2)
+    assert knapcert.solve(problem).warnings == [str(caught[0].message)]
+    assert knapcert.solve(problem.with_gamma(0)).warnings == []
+
+
+def test_a_result_keeps_the_warnings_of_subject_to():
+    with pytest.warns(knapcert.KnapcertWarning, match="no limit for 'b'") as caught:
+        problem = knapcert.Problem.from_arrays([1, 2]).subject_to(per=["a", "b"], at_most={"a": 0})
+    assert knapcert.solve(problem).warnings == [str(caught[0].message)]
+
+
+def test_a_column_that_was_not_kept_is_not_called_missing(tmp_path):
+    (tmp_path / "plan.csv").write_text("option,value,weight,hours\na,1,1,1\n")
+    problem = knapcert.read_table(tmp_path / "plan.csv", capacity=1)
+    with pytest.raises(knapcert.InputError, match="does not keep the column 'hours'; give the rule to the reader"):
+        problem.subject_to("hours <= 1")

@@ -14,7 +14,7 @@ class Origin:
 
     # The file, as messages name it.
     name: str
-    # How its rows were taken, such as "options in groups" or "single items".
+    # How its rows were taken, such as "options in groups" or "single items". It is empty if no file was read.
     shape: str
     # The user's own header for each part that a column plays: {"group": "Category", ...}.
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -29,6 +29,8 @@ class Origin:
 
     def lines(self) -> list[str]:
         """What was read and, if anything was, what was left out. Both are safe to print."""
+        if not self.shape:
+            return []
         parts = [part if part == header else f"{part} = {quoted(header)}" for part, header in self.columns.items()]
         details = ", ".join([*parts, *self.remarks])
         lines = [f"Read as {self.shape}: {details}" if details else f"Read as {self.shape}"]
@@ -39,6 +41,9 @@ class Origin:
         if left_out:
             lines.append(f"Left out: {'; '.join(left_out)}")
         return list(map(printable, lines))
+
+
+ARRAYS = Origin(name="the arrays", shape="")
 
 
 def listing(names: tuple[str, ...] | list[str]) -> str:

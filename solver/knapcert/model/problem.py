@@ -15,7 +15,7 @@ from knapcert.model.column import Column
 from knapcert.model.figures import counted
 from knapcert.model.named_columns import NO_COLUMNS, Columns
 from knapcert.model.numbers import Number, exact, exact_gamma, short_text
-from knapcert.model.origin import Origin
+from knapcert.model.origin import ARRAYS, Origin
 from knapcert.model.rules.attaching import limits_with_arrays, stated_rules
 from knapcert.model.rules.expanding import expanded
 from knapcert.model.rules.limits import limits_with
@@ -31,6 +31,11 @@ from knapcert.support.doubts import noting_warnings, warn
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
 from knapcert.support.text import quoted
+
+_WITHOUT_DEVIATIONS = replace(
+    ARRAYS,
+    unprotected="no deviation is given, so the plan is not protected, whatever the Γ. To do without, give gamma=0",
+)
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -229,7 +234,10 @@ class Problem:
             uncertain=uncertain,
             constraints=tuple(option_rules(picks=picks, copies="copies" if isinstance(copies, Iterable) else copies)),
         )
-        return problem_of(table, settings, columns=columns)
+        is_unprotected = deviation is None and settings.uses_table_deviations
+        problem = problem_of(table, settings, columns=columns, origin=_WITHOUT_DEVIATIONS if is_unprotected else None)
+        problem._doubt_protection()
+        return problem
 
     def subject_to(
         self,
@@ -249,12 +257,13 @@ class Problem:
         """A new problem, in which the picks' total of `terms`, or their count if there are none, is also limited.
 
         Arrays have the shape and order of those given to `from_arrays`. With `deviation`, the limits hold when any
-        `gamma` of the picks deviate. `where` marks the options that count. `per` labels them, and makes one
-        constraint for each label; a limit may then be `{label: number}`.
+        `gamma` of the picks deviate; it may also be one share of each term, such as "20%". `where` marks the options
+        that count. `per` labels them, and makes one constraint for each label; a limit may then be `{label: number}`.
 
         `terms` may also be a matrix, sparse or dense, with a row for each constraint and a column for each option,
-        or SciPy's `LinearConstraint`. Or it may be a rule that names no further column, such as `Requires`, a line
-        of text as for `--subject-to`, or a list of those. `force` and `forbid` take `{group: option}`.
+        or one or more of SciPy's `LinearConstraint`. Or it may be a rule that names no further column, such as
+        `Requires`, a line of text as for `--subject-to`, or a list of those. `force` and `forbid` take
+        `{group: option}`.
         """
         given = Arguments(
             terms=terms,
@@ -269,7 +278,9 @@ class Problem:
         )
         rules, fixings = stated_rules(given), option_rules(force=force, forbid=forbid)
         if rules is None:
-            return with_rules(self._with(constraints=limits_with_arrays(self.constraints, given, self.table)), fixings)
+            with noting_warnings() as doubts:
+                limits = limits_with_arrays(self.constraints, given, self.table)
+            return with_rules(self._with(constraints=limits)._doubted(doubts), fixings)
         if terms is None and force is None and forbid is None:
             raise InputError("subject_to needs a limit, such as at_most, or a rule")
         return with_rules(self, [*rules, *fixings])
@@ -279,9 +290,20 @@ class Problem:
         amount = exact_gamma(gamma, "gamma")
         if amount and self.budget is None and self.uncertain == "weight":
             raise InputError("gamma protects the capacity or an uncertain value, and this problem has neither")
-        if amount and self.origin is not None and self.origin.unprotected:
+        changed = self._with(gamma=amount)
+        changed._doubt_protection()
+        return changed
+
+    def _doubt_protection(self) -> None:
+        if self.origin is not None and self.origin.unprotected and self.gamma:
             warn(self.origin.unprotected)
-        return self._with(gamma=amount)
+
+    def _doubted(self, doubts: Sequence[str]) -> Problem:
+        """A copy that keeps these warnings too, for its results."""
+        if not doubts:
+            return self
+        origin = self.origin or ARRAYS
+        return self._with(origin=replace(origin, warnings=tuple(dict.fromkeys((*origin.warnings, *doubts)))))
 
     def with_capacity(self, capacity: Number) -> Problem:
         """The same problem under another capacity."""
@@ -311,9 +333,7 @@ def problem_of(
     """The problem that a user's settings make of a table. `columns` are the further ones, in the table's order."""
     with noting_warnings() as doubts:
         problem = _problem_of(table, settings, columns, origin)
-    if origin is None or not doubts:
-        return problem
-    return problem._with(origin=replace(origin, warnings=(*origin.warnings, *doubts)))
+    return problem._doubted(doubts)
 
 
 def _problem_of(table: Table, settings: Settings, columns: Columns, origin: Origin | None) -> Problem:
@@ -341,5 +361,9 @@ def with_rules(problem: Problem, rules: Sequence[Rule], columns: Columns = NO_CO
     """`problem` with the limits of `rules`. `columns` are the further ones, in the order of the user's table."""
     if not rules:
         return problem
-    scope = Scope(problem.table, columns, at_most_one=problem.at_most_one)
-    return problem._with(constraints=limits_with(problem.constraints, rules, scope))
+    origin = problem.origin or ARRAYS
+    headers = (*origin.columns.values(), *origin.unused_columns)
+    scope = Scope(problem.table, columns, at_most_one=problem.at_most_one, unkept=headers)
+    with noting_warnings() as doubts:
+        limits = limits_with(problem.constraints, rules, scope)
+    return problem._with(constraints=limits)._doubted(doubts)

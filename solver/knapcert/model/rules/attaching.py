@@ -1,5 +1,6 @@
 """The arguments of `Problem.subject_to`, as plain limits."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ from knapcert.model.rules.limits import limits_with, with_distinct_names
 from knapcert.model.rules.matrices import Arguments, is_matrix, matrix_limits
 from knapcert.model.rules.scope import Scope
 from knapcert.model.rules.sentences import read_sentence
-from knapcert.model.rules.stated import Constraint, Rule
+from knapcert.model.rules.stated import Constraint, Rule, is_share
 from knapcert.model.shapes import row_labels, row_marks, row_numbers
 from knapcert.model.sums import Limit
 from knapcert.model.table import Table
@@ -40,7 +41,10 @@ def limits_with_arrays(limits: Sequence[Limit], given: Arguments, table: Table) 
 
 
 def _rule(given: Arguments, name: str, table: Table) -> tuple[Constraint, Columns]:
-    numbers = {"terms": given.terms, "deviation": given.deviation}
+    share = given.deviation if isinstance(given.deviation, str) and is_share(given.deviation) else None
+    numbers = {"terms": _counted(given.terms), "deviation": given.deviation if share is None else None}
+    # An infinite limit is none, as in SciPy.
+    at_most, at_least = _unless(given.at_most, math.inf), _unless(given.at_least, -math.inf)
     labels = {} if given.per is None else {"label": row_labels(given.per, table)}
     if given.where is not None:
         labels["where"] = row_marks(given.where, table)
@@ -48,16 +52,26 @@ def _rule(given: Arguments, name: str, table: Table) -> tuple[Constraint, Column
         name=name,
         place="subject_to",
         sum=None if given.terms is None else "terms",
-        at_most=_keyed(given.at_most),
-        at_least=_keyed(given.at_least),
+        at_most=_keyed(at_most),
+        at_least=_keyed(at_least),
         exactly=_keyed(given.exactly),
-        deviation=None if given.deviation is None else "deviation",
+        deviation=None if numbers["deviation"] is None else "deviation",
+        deviation_share=share,
         gamma=_keyed(given.gamma),
         where=None if given.where is None else {"where": True},
         per=None if given.per is None else "label",
     )
     columns = {key: row_numbers(key, array, table) for key, array in numbers.items() if array is not None}
     return rule, Columns(numbers=columns, labels=labels)
+
+
+def _counted(terms: Any) -> Any:
+    """True counts 1, as in NumPy, so that `subject_to(price != today, at_most=300)` limits a count."""
+    return terms.astype(int) if str(getattr(terms, "dtype", "")) == "bool" else terms
+
+
+def _unless(limit: Any, infinity: float) -> Any:
+    return None if isinstance(limit, float) and limit == infinity else limit
 
 
 def _keyed(limit: Any) -> Any:

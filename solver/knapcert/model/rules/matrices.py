@@ -41,6 +41,9 @@ def is_matrix(terms: Any, table: Table) -> bool:
 
 
 def _is_linear_constraint(terms: Any) -> bool:
+    """One of SciPy's, or a list of them, as its `milp` takes."""
+    if isinstance(terms, list | tuple):
+        return bool(terms) and all(not isinstance(each, list | tuple) and _is_linear_constraint(each) for each in terms)
     return all(hasattr(type(terms), "residual") and hasattr(terms, part) for part in ("A", "lb", "ub"))
 
 
@@ -80,10 +83,27 @@ def _checked(given: Arguments) -> Arguments:
     if _is_linear_constraint(given.terms):
         if has_range or given.exactly is not None:
             raise InputError("a LinearConstraint has its own limits; leave out at_most, at_least and exactly")
-        return replace(given, terms=given.terms.A, at_least=given.terms.lb, at_most=given.terms.ub)
+        return _stacked(given)
     if has_range == (given.exactly is not None):
         raise InputError("give at_most, at_least or both, or else exactly")
     return given if has_range else replace(given, at_least=given.exactly, at_most=given.exactly)
+
+
+def _stacked(given: Arguments) -> Arguments:
+    from scipy.sparse import csr_array, vstack
+
+    parts = given.terms if isinstance(given.terms, list | tuple) else [given.terms]
+    if len(parts) == 1:
+        return replace(given, terms=parts[0].A, at_least=parts[0].lb, at_most=parts[0].ub)
+    # A common type would widen a float32, and so change the decimal that it means.
+    if len({(part.A.shape[1], part.A.dtype) for part in parts}) > 1:
+        raise InputError("the LinearConstraints differ in their columns or their dtype; give each in a call of its own")
+    return replace(
+        given,
+        terms=vstack([csr_array(part.A) for part in parts]),
+        at_least=[limit for part in parts for limit in part.lb],
+        at_most=[limit for part in parts for limit in part.ub],
+    )
 
 
 def _matrix(name: str, matrix: Any, table: Table) -> Any:

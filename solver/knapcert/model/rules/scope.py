@@ -1,6 +1,6 @@
 """What the names in a rule stand for: columns, groups and picks of one table."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,7 +26,9 @@ class Picked(NamedTuple):
 class Scope:
     """`columns` have one entry for each row of the user's table, in its order. Results have one for each of `table`."""
 
-    def __init__(self, table: Table, columns: Columns, *, at_most_one: bool) -> None:
+    def __init__(self, table: Table, columns: Columns, *, at_most_one: bool, unkept: Collection[str] = ()) -> None:
+        """`unkept` are the headers of the user's file, which a rule may name in vain once the file is read."""
+        self._unkept = unkept
         self.table = table
         self._at_most_one = at_most_one
         self._given = table.given
@@ -125,7 +127,7 @@ class Scope:
         if key in own:
             return own[key]
         if key != "option":
-            raise InputError(f"there is no column {quoted(name)}{nearest_hint(name, [*self._columns.numbers, *own])}")
+            raise self._no_column(name, [*self._columns.numbers, *own])
         try:
             return Column.parse(name, list(table.option_labels()))
         except CellError as error:
@@ -137,5 +139,11 @@ class Scope:
             return self._given.row_groups()
         if key == "option":
             return self._given.option_labels()
-        known = [*self._columns.labels, "group", "option"]
-        raise InputError(f"there is no column {quoted(name)}{nearest_hint(name, known)}")
+        raise self._no_column(name, [*self._columns.labels, "group", "option"])
+
+    def _no_column(self, name: str, known: list[str]) -> InputError:
+        if name in self._unkept:
+            return InputError(
+                f"a problem does not keep the column {quoted(name)}; give the rule to the reader, in constraints"
+            )
+        return InputError(f"there is no column {quoted(name)}{nearest_hint(name, known)}")
