@@ -15,7 +15,8 @@ from knapcert.support.options import option
 
 _RULES = ("constraints", "force", "forbid")
 _OF_TABLE = (*SETTING_NAMES, *READING_NAMES)
-_OF_INSTANCE = (*SETTING_NAMES, "encoding", "instance")
+_FOR_INSTANCE = ("encoding", "instance", "deviation_share")
+_OF_INSTANCE = (*SETTING_NAMES, *_FOR_INSTANCE)
 _OF_MODEL = ("deviations", "capacity", "gamma", "uncertain", "encoding", "maximize", "minimize", *_RULES)
 _STATED_BY_MODEL = ("at_most_one", "at_least")
 _OF_PRICES = ("target_ratio", "band", "max_changes", "min_margin", "min_profit", "worst_case_revenue")
@@ -43,7 +44,7 @@ def read_problem(source: Source, **options: Any) -> Problem:
     if given.pop("maximize", False) and "minimize" in given:
         raise InputError(f"{option('maximize')} contradicts {option('minimize')}")
     settings, loaded = settings_of(**_among(given, SETTING_NAMES)), load(source)
-    if (problem := read_instance(loaded, settings, **_among(given, ("encoding", "instance")))) is not None:
+    if (problem := read_instance(loaded, settings, **_among(given, _FOR_INSTANCE))) is not None:
         _refuse_others(given, _OF_INSTANCE, "a benchmark instance")
         return problem
     _refuse_others(given, _OF_TABLE, "a table")

@@ -180,17 +180,17 @@ def test_what_a_text_states(text, rule):
     assert vars(read) | {"place": ""} == vars(rule)
 
 
-HOURS = np.array([[0, 5, 7], [0, 4, 8]])
+DAYS = np.array([[0, 5, 7], [0, 4, 8]])
 
 
 @pytest.mark.parametrize(
     ("terms", "limits", "optimum"),
     [
-        (HOURS > 0, {"at_most": 1}, 14),
-        (HOURS, {"at_least": -np.inf, "at_most": 11}, 15),
-        (HOURS, {"at_least": 15, "at_most": np.inf}, 20),
-        (HOURS, {"at_most": 11, "deviation": "40%", "gamma": 1}, 14),
-        ([optimize.LinearConstraint(HOURS.ravel(), ub=13), optimize.LinearConstraint([[0, 0, 0, 0, 0, 1]], ub=0)], {}, 15),
+        (DAYS > 0, {"at_most": 1}, 14),
+        (DAYS, {"at_least": -np.inf, "at_most": 11}, 15),
+        (DAYS, {"at_least": 15, "at_most": np.inf}, 20),
+        (DAYS, {"at_most": 11, "deviation": "40%", "gamma": 1}, 14),
+        ([optimize.LinearConstraint(DAYS.ravel(), ub=13), optimize.LinearConstraint([[0, 0, 0, 0, 0, 1]], ub=0)], {}, 15),
     ],
 )
 def test_the_habits_of_numpy_and_scipy(terms, limits, optimum):

@@ -89,6 +89,24 @@ def test_an_instance_takes_further_rules(tmp_path):
     assert max(feasible_plans(read_problem(path, constraints="weight 2 <= 2")).values()) == 10
 
 
+@pytest.mark.parametrize(
+    ("text", "options", "value"),
+    [
+        # The first item and the last weigh 8 of 8, and the last two 7.
+        (INSTANCES["pairs"], {"deviation_share": "25%"}, 15),
+        (INSTANCES["pairs"], {"deviation_share": "26%"}, 10),
+        (INSTANCES["pairs"], {"deviation_share": "10%", "uncertain": "value"}, 17),
+        ("2 2 0\n3 4\n1 1\n5 5\n100 10\n", {"deviation_share": "1%"}, 4),
+    ],
+)
+def test_an_instance_takes_deviations_as_a_share(tmp_path, text, options, value):
+    path = written(tmp_path / "instance", text)
+    assert max(feasible_plans(read_problem(path, gamma=1, **options)).values()) == value
+    assert max(feasible_plans(read_model(path, gamma=1, **options)).values()) == value
+    with pytest.raises(InputError, match="gamma is required"):
+        read_problem(path, **options)
+
+
 def test_a_model_takes_further_rules(tmp_path):
     rows = "one: a + b = 1\ncapacity: 2 a + b + c <= 3"
     path = written(tmp_path / "m.lp", f"Maximize\n5 a + b + 0.5 c\nSubject To\n{rows}\nBinary\na b c\nEnd\n")

@@ -130,7 +130,7 @@ def _remedies(answer: Result | Bound) -> "Remedies | None":
         with Activity("Looking for the cause"):
             # A change to one constraint can help only if that one is in every conflict.
             among = None if answer.conflict is None else answer.conflict.constraints
-            return how_far_off(answer.problem, among=among, time_limit=answer._seconds_to_explain)
+            return how_far_off(answer.problem, among=among, time_limit=answer._seconds_to_explain / 2)
     except KeyboardInterrupt:
         return Remedies(remedies=(), feasible=False, complete=False)
 

@@ -14,7 +14,7 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
-from knapcert.model.numbers import EXACT, from_spelling, nearest_double, spell
+from knapcert.model.numbers import EXACT, exact_text, from_spelling, nearest_double, spell
 from knapcert.support.errors import CellError, InputError
 
 Indices = NDArray[np.int64]
@@ -124,6 +124,10 @@ class Column:
     def times(self, other: Column) -> Column:
         """The exact product of each pair of numbers."""
         return Column.from_spellings(list(map(_product, self.texts(), other.texts())))
+
+    @classmethod
+    def repeated(cls, number: Fraction, count: int) -> Column:
+        return cls.from_spellings([exact_text(number)]).take(np.zeros(count, dtype=np.int64))
 
     @classmethod
     def chained(cls, columns: Sequence[Column]) -> Column:

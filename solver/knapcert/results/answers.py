@@ -111,7 +111,7 @@ class Result(_Answer):
     value: Fraction | None
     selection: Selection | None = field(hash=False)
     _find_conflict: Callable[[], Conflict] | None = field(default=None, compare=False)
-    # How long each explanation of an infeasibility may take.
+    # How long it may take to explain an infeasibility. Half is for the conflict, and half for a command's remedies.
     _seconds_to_explain: float = field(default=0.0, compare=False)
 
     @property

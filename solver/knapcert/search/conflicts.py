@@ -15,7 +15,7 @@ from knapcert.search.requests import Found, Request
 
 Search = Callable[[Problem, Request], Found]
 
-MOST_SECONDS_TO_EXPLAIN = 5.0
+MOST_SECONDS_TO_EXPLAIN = 10.0
 
 # One hard subset may use only this share of the time, so that the others are still tried.
 _SHARE_OF_ONE_TRIAL = 0.25
@@ -24,9 +24,10 @@ _SHARE_OF_ONE_TRIAL = 0.25
 def find_conflict(problem: Problem, search: Search, *, seconds: float, memory_limit: int) -> Conflict:
     """Drop constraints for as long as the rest are proved infeasible: halves first, and single ones last.
 
-    What is kept is infeasible at every step, so the filter may stop at any time.
+    What is kept is infeasible at every step, so the filter may stop at any time. It takes half of `seconds` at
+    most, and leaves the rest for `how_far_off`.
     """
-    trials = _Trials(problem, search, seconds, memory_limit)
+    trials = _Trials(problem, search, seconds / 2, memory_limit)
     kept = list(problem.constraints)
     size = len(kept)
     while size > 1 and not trials.are_over:

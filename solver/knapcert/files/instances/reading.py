@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from knapcert.files.sources import Loaded
 from knapcert.model.column import Column
 from knapcert.model.figures import counted
 from knapcert.model.named_columns import Columns
-from knapcert.model.numbers import exact_gamma
+from knapcert.model.numbers import Number, exact_gamma, short_text
 from knapcert.model.origin import Origin
 from knapcert.model.problem import Problem, problem_of
 from knapcert.model.rules.keys import rule_of_keys
@@ -26,31 +27,68 @@ from knapcert.support.text import quoted
 
 
 def read_instance(
-    loaded: Loaded, settings: Settings, *, instance: str | int | None = None, encoding: str | None = None
+    loaded: Loaded,
+    settings: Settings,
+    *,
+    instance: str | int | None = None,
+    encoding: str | None = None,
+    deviation_share: Number | None = None,
 ) -> Problem | None:
     """The problem in a file of one of the field's text formats, or None for any other file.
 
-    `instance` chooses among several, by name or by number from 1.
+    `instance` chooses among several, by name or by number from 1. With `deviation_share`, each weight, or each
+    value if that is the uncertain figure, may deviate by that share of itself.
     """
     if not holds_instances(loaded.content):
         return None
-    text = decode(loaded, encoding)
+    text, share = decode(loaded, encoding), _share(deviation_share, settings)
     try:
         listed = list_instances(text)
         chosen = _chosen(listed, instance)
         parsed = chosen.parse()
-        table = _table(parsed)
+        table = _table(parsed, share, settings)
     except CellError as error:
         raise InputError(f"{loaded.name}: {error.reason}") from None
     except InputError as error:
         raise InputError(f"{loaded.name}{',' if str(error).startswith('line ') else ':'} {error}") from None
-    return _problem(parsed, table, settings, _origin(loaded.name, parsed, chosen.name if len(listed) > 1 else None))
+    origin = _origin(loaded.name, parsed, chosen.name if len(listed) > 1 else None)
+    if share is None:
+        origin = _unprotected(origin, settings)
+    else:
+        remark = f"deviation = {short_text(100 * share)}% of the {settings.uncertain}"
+        origin = replace(origin, remarks=(*origin.remarks, remark))
+    return _problem(parsed, table, settings, origin, deviation_share)
+
+
+def _share(given: Number | None, settings: Settings) -> Fraction | None:
+    if given is None:
+        return None
+    from knapcert.files.tables.cells.shares import common_share
+
+    if (share := common_share(given)) is None:
+        raise InputError(f"{option('deviation_share')}: a benchmark instance has no columns; give a share, such as 10%")
+    if settings.gamma is None:
+        raise InputError(
+            f"{option('gamma')} is required with {option('deviation_share')}: how many picks may deviate at once?"
+        )
+    return share
 
 
 def _origin(name: str, instance: Instance, chosen: str | None) -> Origin:
     rows = "single items" if instance.group_size is None else "options in groups"
     remarks = [instance.format, counted(len(instance.weights), "budget")]
     return Origin(name=name, shape=rows, remarks=(*remarks, *([f"the problem {quoted(chosen)}"] if chosen else [])))
+
+
+def _unprotected(origin: Origin, settings: Settings) -> Origin:
+    doubt = (
+        f"{origin.name}: the file holds no deviations, so the plan is not protected. "
+        f"Give them as a share, such as {option('deviation_share', '10%')}, or leave out {option('gamma')}"
+    )
+    if settings.gamma is None or not exact_gamma(settings.gamma, option("gamma")):
+        return replace(origin, unprotected=doubt)
+    warn(doubt)
+    return replace(origin, unprotected=doubt, warnings=(doubt,))
 
 
 def _chosen(listed: Sequence[Listed], wanted: str | int | None) -> Listed:
@@ -69,22 +107,21 @@ def _chosen(listed: Sequence[Listed], wanted: str | int | None) -> Listed:
     raise InputError(f"{option('instance')}: {quoted(wanted)} is not one problem of the file; give {choices}")
 
 
-def _problem(instance: Instance, table: Table, settings: Settings, origin: Origin) -> Problem:
+def _problem(instance: Instance, table: Table, settings: Settings, origin: Origin, share: Number | None) -> Problem:
     capacities = instance.capacities.fractions()
-    if settings.gamma is not None and exact_gamma(settings.gamma, option("gamma")):
-        doubt = (
-            f"{origin.name}: the file holds no deviations, so the plan is not protected; leave out {option('gamma')}"
-        )
-        warn(doubt)
-        origin = replace(origin, warnings=(doubt,))
     if settings.capacity is not None and len(capacities) > 1:
         raise InputError(
             f"{origin.name}: {option('capacity')} cannot stand for the {len(capacities)} capacities of the file"
         )
     numbers = {f"weight {number}": weights for number, weights in enumerate(instance.weights, start=1)}
     side = "at_least" if settings.at_least else "at_most"
+    protection = {}
+    if share is not None and settings.uncertain == "weight":
+        protection = {"deviation_share": share, "gamma": settings.gamma}
     further = [
-        rule_of_keys(Constraint, {"name": f"capacity {number}", "sum": name, side: capacity}, place=origin.name)
+        rule_of_keys(
+            Constraint, {"name": f"capacity {number}", "sum": name, side: capacity} | protection, place=origin.name
+        )
         for number, (name, capacity) in enumerate(zip(numbers, capacities, strict=True), start=1)
     ]
     capacity = capacities[0] if settings.capacity is None else settings.capacity
@@ -92,9 +129,13 @@ def _problem(instance: Instance, table: Table, settings: Settings, origin: Origi
     return problem_of(table, settings, columns=Columns(numbers=numbers), origin=origin)
 
 
-def _table(instance: Instance) -> Table:
+def _table(instance: Instance, share: Fraction | None, settings: Settings) -> Table:
     count, size = len(instance.value), instance.group_size
-    figures = (instance.value, instance.weights[0], Column(np.zeros(count)))
+    deviation = Column(np.zeros(count))
+    if share is not None:
+        nominal = instance.value if settings.uncertain == "value" else instance.weights[0]
+        deviation = nominal.absolute().times(Column.repeated(share, count))
+    figures = (instance.value, instance.weights[0], deviation)
     if size is None:
         return Table.of_items(*figures, labels=instance.labels or [str(row + 1) for row in range(count)])
     groups = [str(row // size + 1) for row in range(count)]

@@ -37,6 +37,7 @@ def read_model(
     maximize: bool = False,
     minimize: bool = False,
     instance: str | int | None = None,
+    deviation_share: Number | None = None,
     constraints: Constraints | None = None,
     force: PickList | None = None,
     forbid: PickList | None = None,
@@ -49,17 +50,19 @@ def read_model(
     as for `read_table`; a binary variable's name is a pick.
 
     A file of any other name may hold benchmark instances, such as the OR-Library's or Pisinger's. `instance` chooses
-    among several, by name or by number from 1.
+    among several, by name or by number from 1, and `deviation_share`, such as "10%", gives them deviations.
     """
     loaded, file_format = load(source), model_format(source)
     rules = settings_of(constraints=constraints, force=force, forbid=forbid).constraints
     if file_format is None:
         settings = Settings(capacity=capacity, gamma=gamma, minimize=minimize, uncertain=uncertain, constraints=rules)
-        if deviations is None and (found := read_instance(loaded, settings, instance=instance, encoding=encoding)):
+        found = read_instance(loaded, settings, instance=instance, encoding=encoding, deviation_share=deviation_share)
+        if deviations is None and found is not None:
             return found
         raise InputError(f"{loaded.name}: the name of a model file must end in .mps or .lp, with or without .gz")
-    if instance is not None:
-        raise InputError(f"{option('instance')} does not apply to a model file")
+    for name, given in (("instance", instance), ("deviation_share", deviation_share)):
+        if given is not None:
+            raise InputError(f"{option(name)} does not apply to a model file")
     _refuse_counts(rules)
     given_gamma = None if gamma is None else exact_gamma(gamma, option("gamma"))
     limit = None if capacity is None else exact(capacity, option("capacity"))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knapcert.model.column import Column, Indices
-from knapcert.model.numbers import exact, exact_text, short_text
+from knapcert.model.numbers import exact, short_text
 from knapcert.model.origin import listing
 from knapcert.model.rules.labels import LabelIndex
 from knapcert.model.rules.scope import Scope
@@ -97,10 +97,10 @@ def _deviations(rule: Constraint, terms: Column, scope: Scope) -> Column | None:
     if rule.share_column is not None:
         return terms.absolute().times(_non_negative(rule.share_column, scope.shares(rule.share_column), scope))
     if rule.deviation_share is not None:
-        share = Column.from_spellings([exact_text(exact(rule.share_figure, "deviation_share"))])
-        if share.doubles[0] > 1 and not is_share(str(rule.deviation_share)):
+        share = exact(rule.share_figure, "deviation_share")
+        if share > 1 and not is_share(str(rule.deviation_share)):
             _warn(rule, "deviation_share is above 1, so it is more than 100%. Write it with a % sign to settle it")
-        return terms.absolute().times(share.take(np.zeros(len(terms), dtype=np.int64)))
+        return terms.absolute().times(Column.repeated(share, len(terms)))
     return None
 
 
