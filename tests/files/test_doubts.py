@@ -184,7 +184,7 @@ def test_three_decimals_alone_raise_no_doubt(content):
     assert warnings_of(content) == []
 
 
-@pytest.mark.parametrize("row", ["Max Power,40,8", "SD card,14,3", "Count Dracula,4,4", "Min,7,2"])
+@pytest.mark.parametrize("row", ["Max Power,40,8", "SD card,14,3", "Count Dracula,4,4", "Min,7,2", "Media,26,9"])
 def test_name_that_starts_like_a_statistic_is_an_option(row):
     assert read(ITEMS + row).table.groups[-1] == row.partition(",")[0]
 

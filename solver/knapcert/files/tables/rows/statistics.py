@@ -1,8 +1,9 @@
-"""Whether one row's numbers are computed from those of other rows. An empty cell reads 0, and agrees with anything."""
+"""Whether one row's numbers are computed from those of other rows. An empty cell reads 0."""
 
 import numpy as np
 
 from knapcert.files.tables.rows.totals import ROUNDED
+from knapcert.files.tables.rows.words import names_mean, starts_with_statistic
 from knapcert.model.column import Doubles
 
 # Among more rows, some subset has almost any sum.
@@ -11,8 +12,8 @@ _MOST_ADDENDS = 12
 
 def is_sum_by(rows: Doubles, own: Doubles, counts: Doubles) -> bool:
     """Whether `own` is the sum of `rows`, each taken as often as `counts` says."""
-    sums = counts @ rows
-    return _agree(sums, own, ROUNDED * np.abs(own)) if own.any() else not counts.any()
+    agrees = (np.abs(counts @ rows - own) <= ROUNDED * np.abs(own)) | (own == 0)
+    return bool(agrees.all()) if own.any() else not counts.any()
 
 
 def is_subset_sum(rows: Doubles, own: Doubles) -> bool:
@@ -24,18 +25,19 @@ def is_subset_sum(rows: Doubles, own: Doubles) -> bool:
     return bool(np.isclose(sums, own, rtol=1e-9, atol=0).all(axis=1).any())
 
 
-def is_statistic(rows: Doubles, own: Doubles, *, rounded: bool) -> bool:
-    """Whether `own` is the mean of `rows`, or the like. If `rounded`, it need agree only in the digits that it has."""
+def is_statistic(rows: Doubles, own: Doubles, label: str, *, has_gaps: bool) -> bool:
+    """Whether `own` is the mean of `rows`, or the like. If its label says so, it need agree only in its own digits."""
     if len(rows) < 2 or not own.any():
         return False
     slack = ROUNDED * np.abs(own)
-    if rounded:
+    if starts_with_statistic(label):
         slack = np.maximum(slack, [_half_of_last_digit(number) for number in own.tolist()])
-    estimates = [rows.mean(axis=0), np.median(rows, axis=0), rows.std(axis=0), rows.std(axis=0, ddof=1)]
-    exact = [rows.min(axis=0), rows.max(axis=0), np.full(len(own), len(rows))]
-    return any(_agree(figures, own, slack) for figures in estimates) or any(
-        _agree(figures, own, 0 * slack) for figures in exact
-    )
+    candidates = [(rows.mean(axis=0), slack), (np.median(rows, axis=0), slack)]
+    if not names_mean(label):
+        candidates += [(rows.std(axis=0, ddof=ddof), slack) for ddof in (0, 1)]
+        candidates += [(exact, 0 * slack) for exact in (rows.min(axis=0), rows.max(axis=0), 0 * own + len(rows))]
+    is_empty = has_gaps & (own == 0)
+    return any(((np.abs(figures - own) <= within) | is_empty).all() for figures, within in candidates)
 
 
 def is_mean(rows: Doubles) -> bool:
@@ -49,10 +51,6 @@ def is_mean(rows: Doubles) -> bool:
 def outdone_columns(rows: Doubles) -> int:
     """In how many columns the last of `rows` outdoes three or more others."""
     return int((np.abs(rows[-1]) > np.abs(rows[:-1]).max(axis=0)).sum()) if len(rows) > 3 else 0
-
-
-def _agree(figures: Doubles, own: Doubles, slack: Doubles) -> bool:
-    return bool(((np.abs(figures - own) <= slack) | (own == 0)).all())
 
 
 def _half_of_last_digit(number: float) -> float:

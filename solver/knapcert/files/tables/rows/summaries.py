@@ -34,7 +34,7 @@ def _leave_out_statistics(body: Body, survey: Survey) -> None:
         if not in_summary and not (row > 2 and words.names_statistic(label)):
             continue
         above = survey.figures[:row][is_option[:row]]
-        if is_statistic(above, survey.figures[row], rounded=words.starts_with_statistic(label)):
+        if is_statistic(above, survey.figures[row], label, has_gaps=survey.incomplete[row]):
             found.append(row)
             is_option[row], in_summary = False, True
     # On its own, "Max" may be a name or the largest size.

@@ -44,9 +44,9 @@ def _last_row(body: Body, survey: Survey, label: str) -> str | None:
         return "a total"
     if _may_sum_marks(body) and survey.sums_marked_rows(len(above), least=2):
         return "the total of the marked rows"
-    if words.names_mean(label) or (not label[-1:].isdigit() and is_mean(survey.figures)):
+    if (words.names_mean(label) and len(above) > 1) or (not label[-1:].isdigit() and is_mean(survey.figures)):
         return "an average"
-    if words.names_statistic(label) and is_statistic(above, own, rounded=True):
+    if words.names_statistic(label) and is_statistic(above, own, label, has_gaps=False):
         return "a summary of the others"
     steps = np.diff(body.rows)
     if outdone and steps[-1] > steps[:-1].max() and not label[-1:].isdigit():

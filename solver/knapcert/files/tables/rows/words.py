@@ -8,7 +8,7 @@ _TOTAL = (
     r"|somme|soma|(?:gesamt|zwischen)?(?:summe|ergebnis)|(?:ins)?gesamt|razem|celkem|итого?|всего|[合総總小]計|[合总小]计|합계"
 )
 _MEAN_STEMS = ("average", "avg", "mean", "mittel", "durchschnitt", "moyenne", "promedio", "gemiddeld", "средн", "平均")
-_MEAN = r"averages?|avg|mean|median|mittel(?:wert)?|durchschnitt|ø|moyenne|m[eé]dia|promedio|gemiddelde?|среднее|平均"
+_MEAN = r"averages?|avg|mean|median|mittel(?:wert)?|durchschnitt|ø|moyenne|média|promedio|gemiddelde?|среднее|平均"
 _EXTREME = r"min(?:imum)?|max(?:imum)?|count|std|st\.? ?dev|sd|standard deviation"
 
 
