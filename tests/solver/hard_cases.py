@@ -13,7 +13,7 @@ import numpy as np
 
 import knapcert
 from knapcert.search.budget import closing, proofs
-from knapcert.search.budget.core import plans, race, runs, workspace
+from knapcert.search.budget.core import choosing, plans, race, runs, workspace
 from tests.solver.checked import assert_verified
 
 SHAPES = ["bonus", "two bonuses", "noisy bonus", "subset", "copies", "doubling"]
@@ -89,7 +89,9 @@ def impatient(random, reached):
     settings = [
         (closing, "_FIRST_EFFORT", int(random.choice([1, 4, 16]))),
         (closing, "_EFFORT_PER_OPTION", 0),
-        (closing, "_SPLIT_EFFORT_PER_OPTION", int(random.choice([0, 0, 1]))),
+        (choosing, "_PATTERN_EFFORT_PER_OPTION", int(random.choice([0, 0, 1]))),
+        (choosing, "_ROUNDING_EFFORT", int(random.choice([0, 0, 8]))),
+        (choosing, "_ROUNDING_EFFORT_PER_OPTION", 0),
         (race, "_LEAST_STEPS", 0),
         (plans, "_SHORTEST_BEAM", 0),
         (runs, "_FIRST_TURNS", 2),

@@ -3,23 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
 from knapcert.family.knapsack import Knapsack, Point, forcing
 from knapcert.family.thresholds import Family
 from knapcert.kernels.arithmetic import Ranks
-from knapcert.search.budget.core.labels import Labelling, Sample, labelling_for
+from knapcert.search.budget.core.choosing import Splits
 from knapcert.search.budget.core.opening import CoreProof
 from knapcert.search.budget.core.quest import Allowance, Quest
 from knapcert.search.budget.core.race import Race
-from knapcert.search.budget.core.splits import Split, SplitProof
+from knapcert.search.budget.core.splits import SplitProof
 
 # The steps of the first round, which is all that an easy knapsack needs. More are given for each option.
 _FIRST_EFFORT = 20_000
 _EFFORT_PER_OPTION = 2
 _GROWTH = 2
-# A split that the numbers do not speak for waits until its LPs are cheap beside a round, with this effort an option.
-_SPLIT_EFFORT_PER_OPTION = 200
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,17 +64,20 @@ class Closing:
             allowance=allowance,
         )
         self._race = Race(self._knapsack, self._guess(self._knapsack) or self._knapsack.relaxed, self._quest)
-        self._split: Split | None = None
+        lattice = self._knapsack.gain
+        shortfall = lattice.step - family.integers.worth_unit * lattice.scale
+        self._splits = Splits(family.form, self._race, self._quest, shortfall)
 
     def run(self) -> Closure | None:
         """Rounds of growing effort, until a technique has a proof. None if they all run out of memory."""
-        race, effort = self._race, _FIRST_EFFORT + _EFFORT_PER_OPTION * len(self._knapsack.menus.gain)
+        race, splits = self._race, self._splits
+        effort = _FIRST_EFFORT + _EFFORT_PER_OPTION * len(self._knapsack.menus.gain)
         while True:
-            for technique in (race.run_nearest_first, race.pair, self._split_up, race.run_largest_first, race.hunt):
+            for technique in (race.run_nearest_first, race.pair, splits.work, race.run_largest_first, race.hunt):
                 technique(effort)
                 if (proof := self._proof()) is not None:
                     return self._closure(proof)
-            if race.is_stuck and self._split is not None and self._split.is_stuck:
+            if race.is_stuck and splits.are_stuck:
                 return None
             effort *= _GROWTH
 
@@ -87,28 +87,8 @@ class Closing:
         proof = self._race.proof()
         return None if proof is None else self._closure(proof)
 
-    @cached_property
-    def _labelling(self) -> Labelling:
-        return labelling_for(self._family.form, self._sample)
-
-    @cached_property
-    def _sample(self) -> Sample:
-        return Sample(self._race.core)
-
-    def _split_up(self, effort: int) -> None:
-        if self._split is None:
-            labelling = self._labelling
-            is_cheap = effort >= _SPLIT_EFFORT_PER_OPTION * len(labelling.labels)
-            if not (is_cheap or self._race.is_stuck or self._sample.follows(labelling)):
-                return
-            lattice = self._knapsack.gain
-            shortfall = lattice.step - self._family.integers.worth_unit * lattice.scale
-            self._split = Split(self._knapsack, labelling, self._quest, shortfall)
-        if self._split.is_worth_searching():
-            self._split.work(effort)
-
     def _proof(self) -> CoreProof | SplitProof | None:
-        return self._race.proof() or (self._split and self._split.proof())
+        return self._race.proof() or self._splits.proof()
 
     def _closure(self, proof: CoreProof | SplitProof) -> Closure:
         scale, _, step = self._knapsack.gain

@@ -14,10 +14,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from knapcert.family.knapsack import Knapsack
 from knapcert.family.normal_form import NormalForm
 from knapcert.family.widths import UNBOUNDED
 from knapcert.kernels.arithmetic import Numbers, Ranks
-from knapcert.model.column import Indices
+from knapcert.model.column import Doubles, Indices
 from knapcert.search.budget.core import orders
 from knapcert.search.budget.core.opening import Core
 
@@ -27,6 +28,7 @@ _MOST_STEPS = 16
 _LARGEST_LABEL = 2**20
 # How far apart the quartiles of sizes may be, for the sizes to count as alike.
 _ALIKE = 1.25
+_NEARLY_WHOLE = 1e-6
 
 
 class Labelling(NamedTuple):
@@ -57,8 +59,8 @@ class Sample:
         return 2 * len(sizes) > len(steps) and bool(sizes[3 * len(sizes) // 4] <= _ALIKE * sizes[len(sizes) // 4])
 
 
-class _Labeller:
-    """Labels rest on the nominal values and weights, so the thresholds of one problem share them."""
+class Labeller:
+    """A pattern rests on the nominal values and weights, so the thresholds of one problem share its labels."""
 
     def __init__(self, form: NormalForm) -> None:
         self._starts, self._width = form.starts, form.scaled.width
@@ -66,7 +68,7 @@ class _Labeller:
         self._options = form.scaled.options(self._width)
         self._by_pattern: dict[tuple[Fraction, Fraction], Labelling | None] = {}
 
-    def choose(self, sample: Sample) -> Labelling:
+    def by_pattern(self, sample: Sample) -> Labelling:
         """The steps of a bonus where the sample shows one, and otherwise the positions."""
         weights, values = (self._extras(column, sample) for column in (self._options.weight, self._options.value))
         pattern = None if self._width is UNBOUNDED else _pattern(weights, values)
@@ -90,9 +92,26 @@ class _Labeller:
         """Each option's nearest whole k in value = slope * weight + bonus * k."""
         steps = self._width.rough(self._options.value)
         steps -= float(slope) * self._width.rough(self._options.weight)
-        steps = np.rint(self._from_first(steps) / float(bonus))
-        largest = max(steps.max(), -steps.min())
-        return Labelling(steps.astype(np.int64), int(largest), bonus) if largest < _LARGEST_LABEL else None
+        steps = self._from_first(steps) / float(bonus)
+        parts = _parts_of_a_step(steps[:: len(steps) // _SAMPLE**2 | 1])
+        return _labelling(np.rint(steps * parts), bonus / parts)
+
+    def by_rounding(self, knapsack: Knapsack) -> Labelling | None:
+        """Gomory's choice: each move's load in units of the LP's split step, rounded up where it passes the share.
+
+        A move then either falls short of the spare room or overshoots it, and neither side can use a mere part of one.
+        """
+        point = knapsack.relaxed
+        if not point.share:
+            return None
+        loads = self._width.rough(knapsack.menus.load)
+        bases = loads[point.picks]
+        unit = loads[point.split] - bases[point.split_group]
+        if unit <= 0:
+            return None
+        extra_loads = loads - np.repeat(bases, np.diff(self._starts))
+        with np.errstate(all="ignore"):
+            return _labelling(self._from_first(np.ceil(extra_loads / unit - float(point.share))), Fraction(0))
 
     def _extras(self, column: Numbers, sample: Sample) -> list[int]:
         new, old = (self._width.unpack(column[options]) for options in (sample.options, sample.bases))
@@ -107,13 +126,25 @@ class _Labeller:
         return np.subtract(figures, np.repeat(figures[starts[:-1]], np.diff(starts)))
 
 
-_labellers: WeakKeyDictionary[NormalForm, _Labeller] = WeakKeyDictionary()
+_labellers: WeakKeyDictionary[NormalForm, Labeller] = WeakKeyDictionary()
 
 
-def labelling_for(form: NormalForm, sample: Sample) -> Labelling:
+def labeller_for(form: NormalForm) -> Labeller:
     if form not in _labellers:
-        _labellers[form] = _Labeller(form)
-    return _labellers[form].choose(sample)
+        _labellers[form] = Labeller(form)
+    return _labellers[form]
+
+
+def _labelling(labels: Doubles, bonus: Fraction) -> Labelling | None:
+    largest = max(labels.max(), -labels.min())
+    return Labelling(labels.astype(np.int64), int(largest), bonus) if largest < _LARGEST_LABEL else None
+
+
+def _parts_of_a_step(steps: Doubles) -> int:
+    """The least factor that makes `steps` whole, or else 1. Far from the multiplier, bonuses may take finer steps."""
+    multiples = (parts * steps for parts in range(1, _MOST_STEPS + 1))
+    are_whole = (np.abs(multiple - np.rint(multiple)).max() < _NEARLY_WHOLE for multiple in multiples)
+    return next((parts for parts, is_whole in enumerate(are_whole, start=1) if is_whole), 1)
 
 
 def _pattern(weights: list[int], values: list[int]) -> tuple[Fraction, Fraction] | None:

@@ -46,6 +46,11 @@ class Race:
             if self.proof() is None:
                 technique(effort)
 
+    def end(self) -> None:
+        """Give up, and free the memory."""
+        for run in self._runs(Status.RUNNING):
+            run.end(Status.OUT_OF_MEMORY)
+
     def run_nearest_first(self, effort: int) -> None:
         if self._nearest is not None:
             self._nearest = self._revived(self._nearest)

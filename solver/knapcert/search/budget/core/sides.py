@@ -45,14 +45,15 @@ def _gain_of(knapsack: Knapsack, point: Point) -> Fraction:
 
 
 class Side:
-    """The selections whose total is above the point's `total` if `sign` is 1, and below it if `sign` is -1.
+    """The selections whose total is at least `limit` if `sign` is 1, and at most that if `sign` is -1.
 
     Its bound is convex in the price, and is lowered by intersecting tangents, as `relaxation.relax` does.
     """
 
-    def __init__(self, knapsack: Knapsack, point: Point, labelling: Labelling, total: Fraction, sign: int) -> None:
-        self._knapsack, self._labels, self._sign = knapsack, labelling.labels, sign
-        self.limit = math.ceil(total) if sign > 0 else math.floor(total)
+    def __init__(self, knapsack: Knapsack, labelling: Labelling, total: Fraction, sign: int, limit: int) -> None:
+        """`total` is that of the knapsack's LP, which is not on this side."""
+        point = knapsack.relaxed
+        self._knapsack, self._labels, self.sign, self.limit = knapsack, labelling.labels, sign, limit
         self._label_limit = len(point.picks) * labelling.largest + 1
         # A price of minus the bonus leaves gains that follow the loads.
         self._likely_price = -sign * labelling.bonus
@@ -115,7 +116,7 @@ class Side:
     def _solve(self, gain_price: int, price: int) -> tuple[Priced, Tangent]:
         plain, width = self._knapsack, self._knapsack.width
         gains = width.empty(len(self._labels))
-        prices = width.pack([gain_price, self._sign * price])
+        prices = width.pack([gain_price, self.sign * price])
         width.run(relaxation.reprice)(self._labels, plain.menus.gain, prices, gains)
         limit = gain_price * plain.gain.limit + price * self._label_limit
         lattice = plain.gain._replace(limit=limit, step=width.common_divisor([gains]))
@@ -123,5 +124,5 @@ class Side:
 
         point = knapsack.relaxed
         total = label_total(self._labels, point)
-        gain = (point.bound - self._sign * price * total) / gain_price if gain_price else _gain_of(plain, point)
-        return Priced(gain_price, self._sign * price, knapsack), Tangent(gain, self._sign * (total - self.limit))
+        gain = (point.bound - self.sign * price * total) / gain_price if gain_price else _gain_of(plain, point)
+        return Priced(gain_price, self.sign * price, knapsack), Tangent(gain, self.sign * (total - self.limit))

@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from knapcert.family.knapsack import Knapsack
@@ -14,7 +15,7 @@ from knapcert.kernels.arithmetic import Ranks
 from knapcert.model.column import Indices
 from knapcert.search.budget.core.labels import Labelling
 from knapcert.search.budget.core.opening import CoreProof
-from knapcert.search.budget.core.quest import Quest
+from knapcert.search.budget.core.quest import Allowance, Quest
 from knapcert.search.budget.core.race import LONG_SHOT, Race
 from knapcert.search.budget.core.sides import Side, label_total
 
@@ -43,9 +44,10 @@ class Split:
         point = knapsack.relaxed
         self._labels, self._quest, self._shortfall, self._plain_bound = labelling.labels, quest, shortfall, point.bound
         total = label_total(labelling.labels, point)
-        self._at_most = math.floor(total)
-        signs = (-1, 1) if point.fits and total != self._at_most else ()
-        self._sides = [Side(knapsack, point, labelling, total, sign) for sign in signs]
+        self._new_side = partial(Side, knapsack, labelling, total)
+        at_most = math.floor(total)
+        is_between = point.fits and total != at_most
+        self._sides = [self._new_side(-1, at_most), self._new_side(1, at_most + 1)] if is_between else []
         self._branches: list[_Branch] = []
         self._rounds = 0
 
@@ -61,15 +63,20 @@ class Split:
     @property
     def is_stuck(self) -> bool:
         """Whether more work on the sides is of no use."""
-        return all(branch.is_stuck for branch in self._branches)
+        return not self.is_worth_searching() or all(branch.is_stuck for branch in self._branches)
 
-    def work(self, effort: int) -> None:
-        """After its first round, a split gets its full share only if it closes half of the gap."""
-        bound = max((side.bound for side in self._sides if side.bound is not None), default=self._target())
-        is_sharp = 2 * bound <= self._plain_bound + self._target()
+    @property
+    def bound(self) -> Fraction:
+        return max((side.bound for side in self._sides if side.bound is not None), default=self._target())
+
+    def work(self, effort: int, *, is_best: bool) -> None:
+        """After its first round, a split gets its full share only if it is the best, and closes half of the gap."""
+        is_sharp = is_best and 2 * self.bound <= self._plain_bound + self._target()
         for branch in self._branches:
             branch.work(effort if is_sharp or not self._rounds else effort // LONG_SHOT + 1)
         self._rounds += 1
+        if self._rounds == 1 and self.proof() is None:
+            self._move_limit(effort)
 
     def proof(self) -> SplitProof | None:
         if not self._branches:
@@ -77,10 +84,34 @@ class Split:
         below, above = (branch.proof() for branch in self._branches)
         if below is None or above is None:
             return None
-        return SplitProof(labels=self._labels, at_most=self._at_most, below=below, above=above)
+        return SplitProof(labels=self._labels, at_most=self._sides[0].limit, below=below, above=above)
+
+    def _move_limit(self, effort: int) -> None:
+        """Where one side is empty, no selection may have the nearest totals on the other. Move those across."""
+        for place, (empty, other) in enumerate((self._sides, self._sides[::-1])):
+            if empty.bound is not None or other.bound is None:
+                continue
+            most = _optimum(empty.priced.knapsack, self._quest.allowance, effort)
+            if most is None or empty.sign * most == other.limit:
+                continue
+            for branch in self._branches:
+                branch.end()
+            empty.limit = empty.sign * (most + 1)
+            self._sides[1 - place], self._branches = self._new_side(other.sign, empty.sign * most), []
 
     def _target(self) -> Fraction:
         return self._quest.target - self._shortfall
+
+
+def _optimum(knapsack: Knapsack, allowance: Allowance, effort: int) -> int | None:
+    """The most gain of any selection that fits, if about that many steps show it. With labels for gains, few do."""
+    point, step = knapsack.relaxed, knapsack.gain.step
+    quest = Quest(point.gain, step, lambda _: point.gain, allowance)
+    race = Race(knapsack, point, quest)
+    race.run_nearest_first(effort)
+    is_known = race.proof() is not None
+    race.end()
+    return quest.target - step if is_known else None
 
 
 class _Branch:
@@ -101,6 +132,10 @@ class _Branch:
         if self._search() is None:
             self._race = self._race or Race(self._knapsack, self._knapsack.relaxed, self._quest)
             self._race.work(effort)
+
+    def end(self) -> None:
+        if self._race is not None:
+            self._race.end()
 
     def proof(self) -> SideProof | None:
         """None unless the side is shown to have no selection that reaches the outer target."""
