@@ -1,10 +1,13 @@
 """Made-up files of kinds that were once misread or refused, each with its right result."""
 
+import re
 import shlex
 from pathlib import Path
 
+import openpyxl
 import pytest
 
+from knapcert import InputError, KnapcertWarning, price, read_table, solve
 from tests.cli.commands import knapcert
 
 FAULTS = Path(__file__).with_name("faults")
@@ -16,6 +19,18 @@ def run(line, *more):
     return knapcert(command, FAULTS / name, *options, *more)
 
 
+def in_python(line):
+    """The value that the same call gives, with each flag as a keyword."""
+    command, name, *words = shlex.split(line.replace("--skip-incomplete", "--skip-incomplete yes"))
+    options = {flag[2:].replace("-", "_"): value for flag, value in zip(words[::2], words[1::2], strict=True)}
+    if "column" in options:
+        options["columns"] = dict([options.pop("column").split("=")])
+    if command == "price":
+        return price(FAULTS / name, **options).value
+    return solve(read_table(FAULTS / name, **options)).value
+
+
+@pytest.mark.filterwarnings("error::knapcert.KnapcertWarning")
 @pytest.mark.parametrize(
     ("line", "value"),
     [
@@ -48,6 +63,7 @@ def test_right_value_without_a_warning(line, value, capfd):
     done = run(line, "--json", "--strict")
     assert (done.code, done.err, capfd.readouterr().err) == (0, "", "")
     assert (done.json["value"], done.json["warnings"]) == (str(value), [])
+    assert in_python(line) == value
 
 
 @pytest.mark.parametrize(
@@ -65,6 +81,9 @@ def test_doubt_is_a_warning_and_an_error_if_strict(line, phrases):
     assert done.code == 0
     assert [phrase for phrase in phrases if phrase not in warning or phrase not in done.err] == []
     run(line, "--strict").refused(*phrases)
+    if line.startswith("solve"):
+        with pytest.warns(KnapcertWarning, match=re.escape(phrases[0]) + "(?!.*--)"):
+            in_python(line)
 
 
 @pytest.mark.parametrize(
@@ -78,3 +97,15 @@ def test_doubt_is_a_warning_and_an_error_if_strict(line, phrases):
 )
 def test_refusal_names_the_option(line, phrases):
     run(line).refused(*phrases)
+    with pytest.raises(InputError, match=re.escape(phrases[0]) + "(?!.*--)"):
+        in_python(line)
+
+
+def test_workbook_of_prices_adds_up(tmp_path):
+    menus, output = tmp_path / "menus.csv", tmp_path / "prices.xlsx"
+    rows = ["a,1.32666666666667,23.4628943416618,1,1.25", "b,2.5,4,1,2"]
+    menus.write_text("\n".join(["product,price,demand,demand_deviation,reference_price", *rows]))
+    done = knapcert("price", menus, "--target-ratio", "95%", "--gamma", "1", "-o", output, "--json")
+    columns = {name: cells for name, *cells in zip(*openpyxl.load_workbook(output).active.values, strict=True)}
+    assert sum(columns["revenue"]) == pytest.approx(float(done.json["value"]))
+    assert columns["revenue (exact)"] == ["31.127439826604732876314472206", None]

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import knapcert
-from knapcert.files.tables.columns import Layout, read_records
+from knapcert.files.tables.columns import read_records
+from knapcert.files.tables.grids.layout import Layout
 from tests.files.saving import as_file, read, refusal, text
 
 

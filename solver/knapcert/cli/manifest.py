@@ -14,8 +14,9 @@ from knapcert.cli.options.model import ModelOptions
 from knapcert.cli.options.prices import PriceOptions
 from knapcert.cli.options.reader import ReaderOptions
 from knapcert.cli.options.search import SearchOptions
-from knapcert.files.tables.columns import Layout, Records, read_records
-from knapcert.files.tables.grids.layout import header_key
+from knapcert.files.tables.columns import read_records
+from knapcert.files.tables.grids.layout import Layout, header_key
+from knapcert.files.tables.records import Records
 from knapcert.results.answers import SOLVE_METHODS_WITH_CERTIFICATE, no_certificate
 from knapcert.support.doubts import collecting_warnings
 from knapcert.support.errors import CellError, InputError, KnapcertError

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from knapcert.files.tables.columns import Records
+from knapcert.files.tables.records import Records
 from knapcert.model.written import respell, shown_mark
 from knapcert.support.doubts import warn
 from knapcert.support.text import quoted

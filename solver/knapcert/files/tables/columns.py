@@ -3,27 +3,24 @@
 A step that a clean table does not need is imported only when it is taken, since a small solve is mostly start-up.
 """
 
-from typing import Any
-
 from knapcert.files.tables.body import Body, Mask
 from knapcert.files.tables.cells.groups import check_groups
 from knapcert.files.tables.cells.typed import type_cells
 from knapcert.files.tables.grids.headers import Headers, named_columns
-from knapcert.files.tables.grids.layout import Layout as Layout
+from knapcert.files.tables.grids.layout import Layout
 from knapcert.files.tables.grids.opening import read_grid
 from knapcert.files.tables.options import Reading
-from knapcert.files.tables.records import Records as Records
-from knapcert.files.tables.records import records_of
+from knapcert.files.tables.records import Records, records_of
 from knapcert.files.tables.rows.summaries import leave_out_summaries
 from knapcert.support.doubts import warn
 
 
-def read_records(source: object, layout: Layout, reading: Reading | None = None, **options: Any) -> Records:
+def read_records(source: object, layout: Layout, reading: Reading | None = None) -> Records:
     """Read a file or a DataFrame, and raise a warning for each doubt about it.
 
     A layout without numbers keeps every row that is not empty: it has no totals, notes or groups to fill down.
     """
-    reading = reading or Reading.of(**options)
+    reading = reading or Reading()
     columns = named_columns(layout, reading.columns)
     if reading.deviation_share is not None:
         from knapcert.files.tables.cells.shares import columns_with_shares

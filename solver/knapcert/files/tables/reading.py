@@ -9,9 +9,11 @@ import numpy as np
 from knapcert.files.constraints.gathering import SETTING_NAMES, Constraints, settings_of
 from knapcert.files.instances.reading import read_instance
 from knapcert.files.sources import Source, load
-from knapcert.files.tables.columns import Layout, Records, read_records
+from knapcert.files.tables.columns import read_records
 from knapcert.files.tables.grids.columnar import is_frame, is_pandas
+from knapcert.files.tables.grids.layout import Layout
 from knapcert.files.tables.options import READING_NAMES, Reading
+from knapcert.files.tables.records import Records
 from knapcert.model.column import Column, Indices
 from knapcert.model.named_columns import Columns
 from knapcert.model.numbers import Number, exact_gamma
@@ -25,7 +27,7 @@ from knapcert.support.errors import CellError, InputError
 from knapcert.support.options import option
 from knapcert.support.text import quoted
 
-LAYOUT = Layout(
+_LAYOUT = Layout(
     labels=("group", "option"),
     numbers=("value", "weight", "margin", "deviation"),
     required=("value", ("weight", "margin")),
@@ -111,9 +113,9 @@ def table_problem(source: object, settings: Settings, reading: Reading) -> Probl
 def _layout(settings: Settings) -> Layout:
     needs = settings.needed_columns
     return replace(
-        LAYOUT,
-        required=LAYOUT.required if settings.needs_weight else ("value",),
-        deviating=("deviation", "value") if settings.uncertain == "value" else LAYOUT.deviating,
+        _LAYOUT,
+        required=_LAYOUT.required if settings.needs_weight else ("value",),
+        deviating=("deviation", "value") if settings.uncertain == "value" else _LAYOUT.deviating,
         further_numbers=tuple(needs.numbers),
         further_labels=tuple(needs.labels),
         further_deviations=needs.deviations,

@@ -32,11 +32,10 @@ def write_rows(path: StrPath, header: Sequence[str], rows: Rows) -> None:
     A `str` is text, None is an empty cell, and anything else is a number.
     """
     check_table_path(path)
-    write_atomically(path, table_bytes(path, header, rows))
+    write_atomically(path, _table_bytes(path, header, rows))
 
 
-def table_bytes(path: StrPath, header: Sequence[str], rows: Rows) -> bytes:
-    """What `write_rows` would write."""
+def _table_bytes(path: StrPath, header: Sequence[str], rows: Rows) -> bytes:
     name = os.fspath(path).lower()
     if name.endswith(".xlsx"):
         return _workbook(path, _worksheet_cells(header, rows))

@@ -14,6 +14,7 @@ from knapcert.support.text import quoted
 
 # If fewer of the groups have further rows, an empty cell may as well be a label that was lost.
 _LEAST_CONTINUED = 1 / 3
+_SAMPLE = 1000
 
 
 def fill_groups_down(body: Body) -> None:
@@ -78,7 +79,13 @@ def _ends_in_its_sums(body: Body) -> bool:
 
 
 def _ends_in_its_sum(body: Body, field: Field) -> bool:
-    readings = [rough_numbers(cell) or {0.0} for cell in body.cells[field]]
+    cells = body.cells[field]
+    if len(cells) > _SAMPLE:
+        # A sum of so many rows outdoes a few of them, which is quicker to see.
+        *sizes, last_size = (max(map(abs, rough_numbers(cell)), default=0) for cell in cells[-_SAMPLE:])
+        if last_size < max(sizes):
+            return False
+    readings = [rough_numbers(cell) or {0.0} for cell in cells]
     for pick in (min, max):
         *above, last = map(pick, readings)
         if abs(sum(above) - last) <= ROUNDED * abs(last):

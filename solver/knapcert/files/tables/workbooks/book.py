@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -48,8 +48,3 @@ def open_archive(loaded: sources.Loaded) -> zipfile.ZipFile:
     if (member := archive.testzip()) is not None:
         raise zipfile.BadZipFile(f"bad checksum in {member}")
     return archive
-
-
-def downward(ranges: Iterable[tuple[tuple[int, int], tuple[int, int]]]) -> list[tuple[int, int, int]]:
-    """The `merges` among ranges that are given by two corners."""
-    return [(top, bottom, left) for (top, left), (bottom, _) in ranges if bottom > top]

@@ -15,7 +15,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from knapcert.files import sources
 from knapcert.files.tables.grids.grid import check_size
-from knapcert.files.tables.workbooks.book import UNCOMPUTED, Sheet, downward, error_cell
+from knapcert.files.tables.workbooks.book import UNCOMPUTED, Sheet, error_cell
 from knapcert.files.tables.workbooks.shown import as_shown, percent_kind
 from knapcert.support.text import quoted
 
@@ -51,7 +51,8 @@ class XlsxBook:
             values = self._calamine.get_sheet_by_name(title)
         except CalamineError as error:
             raise ValueError(error) from None
-        sheet = Sheet(values.to_python(skip_empty_area=False), downward(values.merged_cell_ranges or ()))
+        merges = [(top, bottom, left) for (top, left), (bottom, _) in values.merged_cell_ranges or () if bottom > top]
+        sheet = Sheet(values.to_python(skip_empty_area=False), merges)
         if self._percent_styles or _FORMULA_OR_ERROR.search(xml):
             self._mark_cells(sheet, xml)
         return sheet
