@@ -190,7 +190,11 @@ DAYS = np.array([[0, 5, 7], [0, 4, 8]])
         (DAYS, {"at_least": -np.inf, "at_most": 11}, 15),
         (DAYS, {"at_least": 15, "at_most": np.inf}, 20),
         (DAYS, {"at_most": 11, "deviation": "40%", "gamma": 1}, 14),
-        ([optimize.LinearConstraint(DAYS.ravel(), ub=13), optimize.LinearConstraint([[0, 0, 0, 0, 0, 1]], ub=0)], {}, 15),
+        (
+            [optimize.LinearConstraint(DAYS.ravel(), ub=13), optimize.LinearConstraint([[0, 0, 0, 0, 0, 1]], ub=0)],
+            {},
+            15,
+        ),
     ],
 )
 def test_the_habits_of_numpy_and_scipy(terms, limits, optimum):

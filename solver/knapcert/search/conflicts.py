@@ -1,12 +1,8 @@
 """A small set of an infeasible problem's constraints that is infeasible too: a deletion filter."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
-from knapcert.model.column import Column
 from knapcert.model.problem import Problem
 from knapcert.model.sums import Limit, Objective
 from knapcert.results.constraints import Conflict
@@ -19,6 +15,8 @@ MOST_SECONDS_TO_EXPLAIN = 10.0
 
 # One hard subset may use only this share of the time, so that the others are still tried.
 _SHARE_OF_ONE_TRIAL = 0.25
+# Under this, the first plan ends a search.
+_ANY_GAP = Fraction(10**12)
 
 
 def find_conflict(problem: Problem, search: Search, *, seconds: float, memory_limit: int) -> Conflict:
@@ -42,9 +40,8 @@ class _Trials:
     """Searches for any plan at all, under some of the constraints."""
 
     def __init__(self, problem: Problem, search: Search, seconds: float, memory_limit: int) -> None:
-        # With no value, the first plan ends a search.
-        zeros = Column(np.zeros(len(problem.table.value)))
-        self._problem = problem._with(table=replace(problem.table, value=zeros), objective=Objective(terms=zeros))
+        # The nominal values stay, since they steer a search to its first plan far sooner than ties do.
+        self._problem = problem._with(objective=Objective(terms=problem.table.value, minimize=problem.minimize))
         self._search, self._memory_limit = search, memory_limit
         self._seconds_left, self._seconds_each = seconds, seconds * _SHARE_OF_ONE_TRIAL
         self.all_were_settled = True
@@ -58,7 +55,7 @@ class _Trials:
             self.all_were_settled = False
             return False
         with Control(min(self._seconds_left, self._seconds_each)) as control:
-            request = Request(control=control, gap=Fraction(0), memory_limit=self._memory_limit)
+            request = Request(control=control, gap=_ANY_GAP, memory_limit=self._memory_limit)
             found = self._search(self._problem._with(constraints=tuple(limits)), request)
         self._seconds_left = 0 if control.stopped == "interrupt" else self._seconds_left - control.seconds
         if found.positions is None and not found.is_infeasible:
