@@ -1,8 +1,9 @@
 """Options, cases and resuming. A test function is a panel, and its `design` mark lists the cases."""
 
-import fcntl
+import faulthandler
+import sys
 import time
-from collections import Counter
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 from pkgutil import resolve_name
@@ -14,7 +15,8 @@ import pytest
 import knapcert
 from benchmarks.harness.design import Design, Folders
 from benchmarks.harness.models import MODELS
-from benchmarks.harness.records import FORMS, ROOT, Record, default_folder, record_path, write_plan
+from benchmarks.harness.peers import PEERS
+from benchmarks.harness.records import FORMS, ROOT, Record, default_folder, forget, record_path, write_plan
 from benchmarks.harness.setting import describe_setting
 from benchmarks.harness.trial import Trial
 from knapcert.kernels.switching import forced
@@ -22,7 +24,8 @@ from knapcert.results.answers import BoundMethod, SolveMethod
 
 # The headline's panels come first, so that a run which is cut short has them. The longest cases come early too.
 _ORDER = ("several", "optimum", "knapsacks", "process", "growth", "bound", "oracle")
-_STARTED = time.monotonic()
+# A case that takes this many seconds beyond its solvers' limits is taken to hang.
+_PATIENCE = 240
 
 
 def pytest_addoption(parser):
@@ -38,6 +41,7 @@ def pytest_addoption(parser):
     add("--peer-seeds", type=int, metavar="COUNT", help="how many seeds the peers solve in each family and size")
     add("--minutes", type=float, metavar="NUMBER", help="start no case after this long")
     add("--seed-shift", type=int, metavar="NUMBER", default=0, help="add this to every seed")
+    add("--started", type=float, metavar="TIME", default=time.time(), help="the same for all processes of one run")
 
 
 def pytest_configure(config):
@@ -73,8 +77,19 @@ def case_of(item):
     return item.callspec.params["case"] if hasattr(item, "callspec") else None
 
 
+def name_of(item):
+    return str(case_of(item) or panel_of(item))
+
+
 def path_of(item):
-    return record_path(item.config.option.results, panel_of(item), str(case_of(item) or panel_of(item)))
+    return record_path(item.config.option.results, panel_of(item), name_of(item))
+
+
+def turn_of(item):
+    """Every panel has its first seed before any has a second, so that a run which is cut short has every row."""
+    seed = getattr(case_of(item), "seed", None)
+    is_repeat = seed is not None and seed != design_of(item).seeds[0] + item.config.option.seed_shift
+    return is_repeat, _ORDER.index(item.path.stem.removeprefix("test_"))
 
 
 def pytest_generate_tests(metafunc):
@@ -91,7 +106,7 @@ def pytest_collection_modifyitems(config, items):
     if unknown := set(chosen) - set(known):
         raise pytest.UsageError(f"no panel {', '.join(sorted(unknown))}; the panels are {', '.join(known)}")
     items[:] = [item for item in items if panel_of(item) in chosen]
-    items.sort(key=lambda item: _ORDER.index(item.path.stem.removeprefix("test_")))
+    items.sort(key=turn_of)
 
 
 @pytest.hookimpl(wrapper=True)
@@ -105,12 +120,15 @@ def pytest_runtest_call(item):
 @pytest.fixture(scope="session", autouse=True)
 def panel_folders(request):
     """A fixture and not a hook of collection, so that a run which never starts loses nothing."""
-    items = [item for item in request.session.items if not item.get_closest_marker("skip")]
-    for folder, count in Counter(path_of(item).parent for item in items).items():
-        write_plan(folder, count)
+    names = defaultdict(list)
+    for item in request.session.items:
+        if not item.get_closest_marker("skip"):
+            names[path_of(item).parent].append(name_of(item))
+    for folder in names:
+        write_plan(folder, names[folder])
+        forget(folder, "*.claim", before=request.config.option.started)
         if not resumes(request.config):
-            for path in folder.glob("*.json"):
-                path.unlink()
+            forget(folder, "*.json", before=request.config.option.started)
 
 
 @pytest.fixture(scope="session")
@@ -144,22 +162,31 @@ def warm_kernels(pytestconfig):
 
 @pytest.fixture
 def claim(request):
-    """Runs that share a folder of results share the work: each takes the cases that no other has or had."""
-    path, minutes = path_of(request.node), request.config.option.minutes
-    if minutes is not None and time.monotonic() > _STARTED + 60 * minutes:
+    """The processes of a run share the work: each takes the cases that no other has begun."""
+    path, option = path_of(request.node), request.config.option
+    if path.exists():
+        pytest.skip("measured already; --redo measures again")
+    if option.minutes is not None and time.time() > option.started + 60 * option.minutes:
         pytest.skip("the time of --minutes is over")
-    with path.with_suffix(".lock").open("w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            pytest.skip("another process is measuring it")
-        if path.exists():
-            pytest.skip("measured already; --redo measures again")
-        yield
+    try:
+        path.with_suffix(".claim").touch(exist_ok=False)
+    except FileExistsError:
+        pytest.skip("another process has begun it")
 
 
 @pytest.fixture
-def trial(request, claim, benchmark, setting, warm_kernels):
+def watchdog(request):
+    """Ends the process if a case of the full form hangs, even inside a library."""
+    if request.config.option.form == "full":
+        design = design_of(request.node)
+        limits = (design.limit or 0) + len(PEERS) * (design.peer_limit or 0)
+        faulthandler.dump_traceback_later(_PATIENCE + limits, exit=True, file=sys.__stderr__)
+    yield
+    faulthandler.cancel_dump_traceback_later()
+
+
+@pytest.fixture
+def trial(request, claim, watchdog, benchmark, setting, warm_kernels):
     case, design = case_of(request.node), design_of(request.node)
     benchmark.group = panel_of(request.node)
     record = Record(panel=benchmark.group, case=case.describe() if case else {}, setting=setting)

@@ -7,9 +7,11 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+import numpy as np
+import polars as pl
 import pytest
 
-from benchmarks.harness.cases import write_table
+from benchmarks.harness.cases import Modelled, write_table
 from benchmarks.harness.records import ROOT
 
 SCRIPTS = Path(sys.executable).parent
@@ -43,11 +45,28 @@ def test_start(trial, tmp_path):
     assert "optimal" in answers["first"].stdout.lower()
 
 
-@pytest.mark.design(families=["many_breakpoints"], groups=[20_000], seeds=[701], rounds=1)
-def test_large_start(trial, case, tmp_path):
-    """A table that is worth compiling for: with an empty cache, and then with the one that this leaves."""
-    table = tmp_path / "table.csv"
-    write_table(case, table)
-    solve = process([*SOLVE[:2], table, "--capacity", "0", "--gamma", "100"], NUMBA_CACHE_DIR=str(tmp_path / "cache"))
+def start_twice(trial, cache, table, *options):
+    """With an empty cache, and then with the one that this leaves."""
+    solve = process([SCRIPTS / "knapcert", "solve", table, *options], NUMBA_CACHE_DIR=str(cache))
     answers = [trial.compare({"first": solve}, warm=False)["first"], trial.once("later", solve)]
     assert all("optimal" in answer.stdout.lower() for answer in answers)
+
+
+@pytest.mark.design(families=["many_breakpoints"], groups=[20_000], seeds=[701], rounds=1)
+def test_large_start(trial, case, tmp_path):
+    """A table that is worth compiling for."""
+    write_table(case, tmp_path / "table.csv")
+    start_twice(trial, tmp_path / "cache", tmp_path / "table.csv", "--capacity", "0", "--gamma", "100")
+
+
+@pytest.mark.design(listed=lambda seed: [Modelled(family="shop_cap", groups=2000, seed=seed)], seeds=[801], rounds=1)
+def test_several_start(trial, case, tmp_path):
+    """Several constraints have kernels of their own."""
+    arrays = case.arrays()
+    given, [cap] = arrays.arguments, arrays.constraints
+    groups, options = np.indices(given["value"].shape)
+    columns = {"group": groups, "option": options, "value": given["value"], "weight": given["weight"]}
+    columns["changed"] = cap["terms"]
+    pl.DataFrame({name: column.ravel() for name, column in columns.items()}).write_csv(tmp_path / "shop.csv")
+    limits = ["--capacity", str(given["capacity"]), "--subject-to", f"changed <= {cap['at_most']}"]
+    start_twice(trial, tmp_path / "cache", tmp_path / "shop.csv", *limits)

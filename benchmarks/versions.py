@@ -75,6 +75,8 @@ def main() -> None:
         measured = list(_rows(partial(_compared, [ours, theirs]), options.data, options.items, Path(folder)))
     rows = [[work, duration(here), duration(there), times(there / here)] for work, (here, there) in measured]
     print(table(["Work", "Here", "There", "Faster by"], rows))
+    ratios = [there / here for work, (here, there) in measured if work.startswith("Solve")]
+    print(f"\nSolving is {times(statistics.geometric_mean(ratios))} as fast here, in the geometric mean.")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import re
 import statistics
 import zlib
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -47,18 +48,28 @@ def record_path(folder: Path, panel: str, case_name: str) -> Path:
     return folder / panel / f"{re.sub(r'[^A-Za-z0-9_.]+', '-', case_name)}-{zlib.crc32(case_name.encode()):08x}.json"
 
 
-def write_plan(panel_folder: Path, cases: int) -> None:
+def write_plan(panel_folder: Path, case_names: list[str]) -> None:
     panel_folder.mkdir(parents=True, exist_ok=True)
-    write_atomically(panel_folder / _PLAN, str(cases).encode())
+    write_atomically(panel_folder / _PLAN, "\n".join(case_names).encode())
 
 
-def incomplete(folder: Path) -> dict[str, tuple[int, int]]:
-    """For each panel that lacks some of its cases: how many were measured, and how many it has."""
-    counts = {
-        plan.parent.name: (len(list(plan.parent.glob("*.json"))), int(plan.read_bytes()))
-        for plan in sorted(folder.glob(f"*/{_PLAN}"))
-    }
-    return {panel: (measured, planned) for panel, (measured, planned) in counts.items() if measured < planned}
+def forget(panel_folder: Path, pattern: str, *, before: float) -> None:
+    """Remove what earlier runs left. Another process of this run may be doing the same."""
+    for path in panel_folder.glob(pattern):
+        with suppress(FileNotFoundError):
+            if path.stat().st_mtime < before:
+                path.unlink()
+
+
+def missing_cases(folder: Path) -> dict[str, list[str]]:
+    """For each panel, the cases that were planned and have no record."""
+    missing = defaultdict(list)
+    for plan in sorted(folder.glob(f"*/{_PLAN}")):
+        panel = plan.parent.name
+        for name in plan.read_text("utf-8").splitlines():
+            if not record_path(folder, panel, name).exists():
+                missing[panel].append(name)
+    return missing
 
 
 def read_panels(folder: Path) -> Panels:

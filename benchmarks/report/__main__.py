@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
-from benchmarks.harness.records import FORMS, ROOT, Panels, default_folder, incomplete, read_panels
+from benchmarks.harness.records import FORMS, ROOT, Panels, default_folder, missing_cases, read_panels
 from benchmarks.report import knapsacks, losses, optima, overview, paper, sizes
 from benchmarks.report.overview import main_figures
 from benchmarks.report.plots import draw_all
@@ -18,7 +18,7 @@ _BLOCKS = {
     block.__name__: block
     for block in (
         *(overview.headline, losses.losses, losses.faster_peers),
-        *(optima.peers, optima.rounded, optima.public, optima.answers),
+        *(optima.peers, optima.rounded, optima.public, optima.frontier, optima.answers),
         *(optima.several, optima.several_public, optima.several_large),
         *(optima.robust_public, optima.uncertain, optima.exact_proofs),
         *(knapsacks.classes, knapsacks.pisinger, sizes.growth, sizes.million_items, sizes.process),
@@ -46,11 +46,14 @@ def main() -> None:
 
     page = _PAGE if options.publish else results / _PAGE.name
     draw_all(panels, page.parent / "images")
-    blocks = _BLOCKS | {"setting": partial(overview.setting, incomplete=incomplete(results))}
+    missing = missing_cases(results)
+    blocks = _BLOCKS | {"setting": partial(overview.setting, missing=missing)}
     fill(_PAGE, page, panels, blocks)
     if options.publish:
         fill(ROOT / "README.md", ROOT / "README.md", panels, blocks)
     print(f"{main_figures(panels)}\n\n{blocks['setting'](panels)}\n\nThe tables and plots are in {page}")
+    for panel, names in missing.items():
+        print(f"Not measured in {panel}: {'; '.join(names)}")
 
 
 if __name__ == "__main__":

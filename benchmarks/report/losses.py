@@ -7,6 +7,7 @@ from benchmarks.harness.peers import PEERS
 from benchmarks.harness.records import Panels, Record
 from benchmarks.harness.specialists import SPECIALISTS
 from benchmarks.report.ratios import fastest, finished, grouped, ratio
+from benchmarks.report.sizes import LARGE_STARTS
 from benchmarks.report.words import NOT_MEASURED, case_text, duration, figure, median_time, outcome, percent, table
 
 _BESIDE_PEERS = ("peers", "rounded", "public", "several", "several_public", "several_hard", "two_robust")
@@ -83,9 +84,10 @@ def _checks(panels: Panels) -> Iterator[str]:
 
 
 def _compiling(panels: Panels) -> Iterator[str]:
-    for record in panels["large_start"]:
-        first, later = (duration(record.median(run)) for run in ("first", "later"))
-        yield f"**The first large solve** compiles its kernels, once: it takes {first}, and {later} from then on."
+    for panel, kind in LARGE_STARTS.items():
+        for record in panels[panel]:
+            first, later = (duration(record.median(run)) for run in ("first", "later"))
+            yield f"**The first large solve with {kind}** takes {first}, against {later} once its kernels are cached."
 
 
 def _left_open(records: Sequence[Record]) -> list[Record]:

@@ -46,6 +46,14 @@ def public(panels: Panels) -> str:
     return _beside_peers(panels["public"])
 
 
+def frontier(panels: Panels) -> str:
+    rows = [
+        [case_text(record), record.facts["points"], median_time([record], "sweep"), median_time([record], "solves")]
+        for record in panels["frontier"]
+    ]
+    return table(["Instance", "Values of Γ", "One `sweep`", "A `solve` for each"], rows)
+
+
 def several(panels: Panels) -> str:
     return _beside_peers(panels["several"])
 

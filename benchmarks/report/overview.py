@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from textwrap import fill
 
+from benchmarks.harness.optima import CHECK_LIMIT
 from benchmarks.harness.peers import PEERS
 from benchmarks.harness.records import Panels, Record
 from benchmarks.report.knapsacks import large_pisinger, of_series, proved, times_combo
@@ -20,19 +21,19 @@ from benchmarks.report.words import (
 )
 
 
-def setting(panels: Panels, incomplete: dict[str, tuple[int, int]]) -> str:
+def setting(panels: Panels, missing: dict[str, list[str]]) -> str:
     settings = [record.setting for records in panels.values() for record in records]
     lines = [f"- {key}: {'; '.join(sorted({each[key] for each in settings}))}" for key in settings[0]]
-    if incomplete:
-        counts = (f"`{panel}` has {measured} of {planned} cases" for panel, (measured, planned) in incomplete.items())
-        lines.append(f"- **Incomplete:** {', '.join(counts)}")
+    if missing:
+        counts = (f"{len(names)} of {len(names) + len(panels[panel])} in `{panel}`" for panel, names in missing.items())
+        lines.append(f"- Cases that failed or were not reached, and are in no figure: {', '.join(counts)}")
     return "\n".join(lines)
 
 
 def headline(panels: Panels) -> str:
     lines = [
-        f"**One budget.** {_beside_peers(panels['peers'], 'made-up robust models')}",
-        f"**Several constraints.** {_beside_peers(_everyday(panels), 'shops, line-ups and other such models')}",
+        f"**One budget.** {_beside_peers(panels['peers'], 'made-up models with an uncertain budget')}",
+        f"**Several constraints.** {_beside_peers(_everyday(panels), 'models such as price lists and line-ups')}",
         f"**Beside knapsack specialists.** {_beside_specialists(panels)}",
     ]
     wrapping = {"initial_indent": "- ", "subsequent_indent": "  ", "break_on_hyphens": False}
@@ -55,9 +56,9 @@ def _beside_peers(records: Sequence[Record], kind: str) -> str:
     *others, last = [peer for peer in PEERS if any(peer in record.seconds for record in records)]
     median = median_time(finished(records, "solve"), "solve")
     return (
-        f"`solve` proves {proved(records, 'solve')} {kind}, in a median of {median}. On those it is "
-        f"{_factor(solve)} times as fast as the best of {', '.join(others)} and {last} in the geometric mean, and "
-        f"{_factor(checked)} times with the certificate written and checked."
+        f"knapcert proves the optimum of {proved(records, 'solve')} {kind}, in a median of {median}. On those it is "
+        f"{_factor(solve)} times as fast as the best of the general solvers {', '.join(others)} and {last}, and "
+        f"{_factor(checked)} times with the certificate written and checked (geometric means, one thread)."
     )
 
 
@@ -70,15 +71,15 @@ def _beside_specialists(panels: Panels) -> str:
     if not binary:
         return NOT_MEASURED
     ours = (
-        f"`solve` proves {proved(records, 'solve')} standard knapsacks within {records[0].facts['limit']} s each, and "
-        f"{len(finished(records, 'checked'))} are also checked. Of the {len(binary)} in Pisinger's 0-1 classes it "
-        f"proves {len(finished(binary, 'solve'))}"
+        f"knapcert proves {proved(records, 'solve')} standard knapsack instances within {records[0].facts['limit']} s "
+        f"each, and {len(finished(records, 'checked'))} of the proofs are checked within {CHECK_LIMIT} s."
     )
     if not finished(binary, "Combo"):
-        return f"{ours}."
+        return ours
     return (
-        f"{ours}, and his Combo, which writes no proof, {len(finished(binary, 'Combo'))}. Where both do, we take "
-        f"{times_combo(binary).removesuffix('×')} times as long as Combo in the geometric mean."
+        f"{ours} Combo, a C program for plain 0-1 knapsacks that writes no certificate, solves "
+        f"{proved(binary, 'Combo')} in Pisinger's classes, and knapcert {len(finished(binary, 'solve'))}. Where both "
+        f"do, knapcert takes {times_combo(binary).removesuffix('×')} times as long (geometric mean)."
     )
 
 

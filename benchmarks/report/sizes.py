@@ -10,6 +10,7 @@ GROWTH = {
     "check_growth": "Check a bound",
     "read_growth": "Read CSV",
 }
+LARGE_STARTS = {"large_start": "one budget", "several_start": "several constraints"}
 
 
 def growth(panels: Panels) -> str:
@@ -42,11 +43,9 @@ def process(panels: Panels) -> str:
         ("`knapcheck` on that certificate", "start", "check"),
         ("`knapcert --help`", "start", "help"),
     ]
-    for record in panels["large_start"]:
-        large = f"`knapcert solve` on {record.case['groups']:,} groups"
-        lines += [
-            (f"{large}, with an empty cache", "large_start", "first"),
-            (f"{large}, again", "large_start", "later"),
-        ]
+    for panel, kind in LARGE_STARTS.items():
+        for record in panels[panel]:
+            large = f"`knapcert solve` on {record.case['groups']:,} groups with {kind}"
+            lines += [(f"{large}, with an empty cache", panel, "first"), (f"{large}, again", panel, "later")]
     rows = [[name, median_time(panels[panel], method)] for name, panel, method in lines if panels[panel]]
     return table(["Process", "Time"], rows)
