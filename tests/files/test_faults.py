@@ -2,21 +2,33 @@
 
 import re
 import shlex
-from pathlib import Path
 
 import openpyxl
 import pytest
 
 from knapcert import InputError, KnapcertWarning, price, read_table, solve
 from tests.cli.commands import knapcert
+from tests.files.faults import FAULTS
 
-FAULTS = Path(__file__).with_name("faults")
 CLEAN = "--capacity 6 --gamma 1"
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("faults")
+    for name, make in FAULTS.items():
+        (folder / name).write_bytes(make())
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def _in_folder(folder, monkeypatch):
+    monkeypatch.chdir(folder)
 
 
 def run(line, *more):
     command, name, *options = shlex.split(line)
-    return knapcert(command, FAULTS / name, *options, *more)
+    return knapcert(command, name, *options, *more)
 
 
 def in_python(line):
@@ -26,8 +38,8 @@ def in_python(line):
     if "column" in options:
         options["columns"] = dict([options.pop("column").split("=")])
     if command == "price":
-        return price(FAULTS / name, **options).value
-    return solve(read_table(FAULTS / name, **options)).value
+        return price(name, **options).value
+    return solve(read_table(name, **options)).value
 
 
 @pytest.mark.filterwarnings("error::knapcert.KnapcertWarning")
