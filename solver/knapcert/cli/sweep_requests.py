@@ -1,12 +1,15 @@
 """Which figure a sweep's options ask it to move."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from knapcert.analysis.grids import read_gammas, read_settings
 from knapcert.cli.options.model import ModelOptions
 from knapcert.cli.options.prices import PriceOptions
-from knapcert.model.numbers import exact, exact_text, non_negative
+from knapcert.files.plans.offers import readings
+from knapcert.model.numbers import exact_text, non_negative
+from knapcert.support.doubts import warn
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
@@ -29,9 +32,9 @@ def sweep_request(
         "--limit": limit is not None,
         "--gamma-of": gamma_of is not None,
     }
-    is_settled = any(moved.values())
-    moved["--capacity"] = _is_list(model.capacity, "--capacity", is_settled=is_settled)
-    moved["--target-ratio"] = _is_list(prices.target_ratio, "--target-ratio", is_settled=is_settled)
+    is_list = partial(_is_list, is_settled=any(moved.values()), has_gamma=gammas is not None)
+    moved["--capacity"] = is_list(model.capacity, "--capacity")
+    moved["--target-ratio"] = is_list(prices.target_ratio, "--target-ratio")
     flags = [flag for flag, is_moved in moved.items() if is_moved]
     if len(flags) > 1:
         raise InputError(f"a sweep moves one figure, but {flags[0]} and {flags[1]} each give several")
@@ -50,17 +53,19 @@ def sweep_request(
     return SweepRequest(model, prices, {"constraint": name.strip(), **grids})
 
 
-def _is_list(text: str | None, flag: str, *, is_settled: bool) -> bool:
-    """A comma may also be a decimal mark. It is one where another option already says what moves."""
+def _is_list(text: str | None, flag: str, *, is_settled: bool, has_gamma: bool) -> bool:
+    """A comma may also stand inside one number. It does where another option already says what moves."""
     if text is None or not {":", ","} & set(text):
         return False
-    try:
-        number = exact(text, flag)
-    except InputError:
-        return ":" in text or not is_settled or text.count(",") > 1
+    numbers = readings(text)
+    if not numbers:
+        return True
     if is_settled or not text.replace(",", "").isdigit():
         return False
-    raise InputError(
-        f"{flag}: {quoted(text)} is ambiguous; write {exact_text(number)} for one number, "
-        f"or {quoted(text.replace(',', ', '))} for a list"
-    )
+    one_number, a_list = " or ".join(map(exact_text, sorted(numbers))), quoted(text.replace(",", ", "))
+    advice = f"write {one_number} for one number, or {a_list} for a list"
+    if not has_gamma:
+        raise InputError(f"{flag}: {quoted(text)} is ambiguous; {advice}")
+    # With one gamma and one number, the sweep would have nothing to move.
+    warn(f"{flag}: {quoted(text)} is read as a list; {advice}")
+    return True
