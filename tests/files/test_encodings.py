@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from tests.files.saving import read, refusal, text
@@ -88,3 +90,11 @@ def test_cut_off_utf16():
 
 def test_nul_byte():
     assert "row 3: there is a NUL byte" in refusal(saved(["Tea"], "ascii") + b"\0\0\0")
+
+
+def test_nul_in_a_label_of_json_is_an_invisible_character():
+    def table(*groups):
+        return json.dumps({"group": groups, "value": [1, 5, 3], "weight": [2, 3, 4]})
+
+    assert read(table("thé\0", "rye", "oat")).table.groups == ["thé\0", "rye", "oat"]
+    assert "'tea' and 'tea\\x00' differ only" in refusal(table("tea\0", "rye", "tea"))

@@ -21,6 +21,9 @@ def check_groups(body: Body, group: Field) -> None:
     labels = body.labels[group]
     distinct = list(dict.fromkeys(labels))
     text = "\0".join(distinct)
+    if text.count("\0") >= len(distinct):
+        # A NUL within a label, which JSON and frames allow, is one more invisible character.
+        text = "\0".join(label.replace("\0", "\u200b") for label in distinct)
     if not text.isascii():
         for first, second in _twins(distinct, re.sub(_ODD_SPACE, " ", re.sub(_INVISIBLE, "", text))):
             reason = f"{quoted(second)} and {quoted(first)} differ only in a no-break space or an invisible character"
