@@ -4,9 +4,8 @@ BIN := .venv/bin
 .PHONY: demo test lint bench bench-full bench-smoke
 
 demo: .venv/installed
-	mkdir -p build
-	$(BIN)/knapcert solve examples/servers.csv --capacity 60 --gamma 2 --certificate build/plan.json
-	$(BIN)/knapcheck build/plan.json
+	$(BIN)/knapcert solve examples/servers.csv --capacity 60 --gamma 2 --certificate plan.json
+	$(BIN)/knapcheck plan.json
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n 2
