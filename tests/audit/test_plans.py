@@ -174,7 +174,8 @@ def test_doubts_are_raised(text, problem, message):
 SOLUTIONS = [
     "solution status: optimal solution found\nobjective value:   12\nx2_a_y   1 \t(obj:8)\nx3_b_x   1 \t(obj:4)\n"
     "threshold   3 \t(obj:0)\n",
-    "Optimal - objective value 12.00000000\n      1 x2_a_y    1    8\n      2 x3_b_x    1    4\n      4 over1_a  2  0\n",
+    "Optimal - objective value 12.00000000\n      1 x2_a_y    1    8\n      2 x3_b_x    1    4\n"
+    "      4 over1_a  2  0\n",
     "Stopped on time - objective value -12.00000000\n      0 pick1_a    1    -0\n      2 capacity   10    -0\n"
     "      0 x1_a_x    0    5\n**      1 x2_a_y    1    8\n      2 x3_b_x    1    4\n",
     "name,solution\nx1_a_x,0\nx2_a_y,1\nx3_b_x,1\nx4_b_y,0\nover1_a,2\nthreshold,0\n",

@@ -63,6 +63,10 @@ def worth_heading(problem: Problem) -> str:
     return "Value" if priced(problem) is None else "Revenue"
 
 
+def deviating_noun(problem: Problem) -> str:
+    return "pick" if priced(problem) is None else "demand"
+
+
 def read_lines(problem: Problem, *, gamma: str | None = None) -> list[Line]:
     """The model as it was read. `gamma` stands for the problem's own, where that is moved."""
     origin = priced(problem)

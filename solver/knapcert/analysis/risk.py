@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from knapcert.analysis.priced import priced
+from knapcert.analysis.priced import deviating_noun
 from knapcert.analysis.tails import Tail, best_tail, rounded_up
 from knapcert.analysis.wholes import as_wholes
 from knapcert.model.numbers import short_text
@@ -142,8 +142,12 @@ def risk_fields(risk: Risk | None) -> dict[str, Any]:
 
 def risk_notes(problem: Problem, draws: Draws) -> dict[str, Any]:
     """The keys that say what those figures assume."""
-    simulation = {"draws": int(draws.count), "seed": int(draws.seed), "confidence": CONFIDENCE}
-    simulation["assumptions"] = simulation_assumptions(problem, draws)  # type: ignore[assignment]
+    simulation = {
+        "draws": int(draws.count),
+        "seed": int(draws.seed),
+        "confidence": CONFIDENCE,
+        "assumptions": simulation_assumptions(problem, draws),
+    }
     is_simulated = draws.count and has_deviations(problem)
     return {"risk_assumptions": bound_assumptions(problem), "simulation": simulation if is_simulated else None}
 
@@ -152,7 +156,7 @@ def bound_assumptions(problem: Problem) -> str:
     if not has_deviations(problem):
         return "The model has no deviations, so the plan is not protected and its risk is unknown."
     breach = "breaks a constraint" if len(problem.constraints) > 1 else "breaks its constraint"
-    subject = "picks" if priced(problem) is None else "demands"
+    subject = f"{deviating_noun(problem)}s"
     events = [breach] if any(limit.deviations is not None for limit in problem.constraints) else []
     events += ["does worse than its value"] if problem.uncertain == "value" else []
     return (
@@ -163,7 +167,7 @@ def bound_assumptions(problem: Problem) -> str:
 
 def simulation_assumptions(problem: Problem, draws: Draws) -> str:
     uncertain = sum(summed.deviations is not None for summed in (problem.objective, *problem.constraints))
-    noun = "pick" if priced(problem) is None else "demand"
+    noun = deviating_noun(problem)
     return (
         f"In each of {draws.count:,} simulated draws (seed {draws.seed}), every {noun} moves by its whole deviation, "
         f"up or down by the toss of a coin{', anew for each sum' if uncertain > 1 else ''}. The interval has "

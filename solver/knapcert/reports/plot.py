@@ -8,9 +8,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from knapcert.analysis.axes import Axis
 from knapcert.analysis.frontier import Frontier, Point, checked_risk
-from knapcert.analysis.priced import worth_heading
+from knapcert.analysis.priced import deviating_noun, worth_heading
 from knapcert.analysis.risk import has_deviations
 from knapcert.model.numbers import Number, nearest_double, short_text
 from knapcert.support.atomic import StrPath, write_atomically
@@ -71,7 +70,7 @@ def _draw(figure: Figure, frontier: Frontier, title: str, max_risk: Number | Non
         value_axes = lowest_axes = figure.subplots()
     value_axes.set_title(_shortened(title), loc="left")
     _draw_values(value_axes, frontier, points)
-    lowest_axes.set_xlabel(_shortened(_setting_label(frontier._axis)))
+    lowest_axes.set_xlabel(_shortened(_setting_label(frontier)))
     if all(point.setting.denominator == 1 for point in points):
         lowest_axes.locator_params("x", integer=True)
     infeasible = [_drawn(point.setting) for point in points if point.status == "infeasible"]
@@ -86,9 +85,11 @@ def _draw(figure: Figure, frontier: Frontier, title: str, max_risk: Number | Non
     figure.align_ylabels()
 
 
-def _setting_label(axis: Axis) -> str:
+def _setting_label(frontier: Frontier) -> str:
+    axis = frontier._axis
     if axis.kind == "gamma":
-        return f"Γ{'' if axis.constraint is None else f' of {axis.constraint}'}: how many picks may deviate at once"
+        name = "Γ" if axis.constraint is None else f"Γ of {axis.constraint}"
+        return f"{name}: how many {deviating_noun(frontier.problem)}s may deviate at once"
     return axis.title.capitalize() if axis.constraint is None else f"Limit of {axis.constraint}"
 
 
@@ -127,8 +128,7 @@ def _draw_values(axes: Axes, frontier: Frontier, points: Sequence[Point]) -> Non
         per_cent = (100 if frontier.problem.minimize else -100) / abs(nominal)
         scale = (lambda value: (value - nominal) * per_cent, lambda loss: nominal + loss / per_cent)
         losses = axes.secondary_yaxis("right", functions=scale)
-        is_gamma = frontier._axis.kind == "gamma"
-        losses.set_ylabel(f"Loss against {'Γ = 0' if is_gamma else short_text(frontier.nominal.setting)}")
+        losses.set_ylabel(f"Loss against {'Γ = 0' if frontier._axis.kind == 'gamma' else 'the loosest point'}")
         losses.yaxis.set_major_formatter(lambda loss, _: f"{loss + 0.0:.4g}%")
 
 
