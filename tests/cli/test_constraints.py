@@ -195,3 +195,27 @@ def test_export_and_check_say_what_was_read(shop, tmp_path):
     model = knapcert("solve", shop, *rules, "--certificate", certificate).out.splitlines()[:3]
     assert knapcert("export", shop, *rules, "-o", tmp_path / "model.lp").out.splitlines()[:3] == model
     assert knapcert("check", certificate, "--against", shop, *rules).out.splitlines()[-3:] == model
+
+
+WITH_COMMAS = "option;value;weight\ntent;5;900,5\nmug;1;0,5\n"
+
+
+@pytest.mark.parametrize("limit", [("--capacity", "{}"), ("--subject-to", "weight <= {}")], ids=lambda limit: limit[0])
+@pytest.mark.parametrize(
+    ("table", "number", "flags", "value", "is_doubted"),
+    [
+        (WITH_COMMAS, "1.250", (), "1", True),
+        (WITH_COMMAS, "1.250", ("--decimal", ","), "1", True),
+        (WITH_COMMAS, "1,250", ("--decimal", ","), "1", False),
+        (WITH_COMMAS, "1.25", (), "1", False),
+        (WITH_COMMAS, "1.250,0", (), "6", False),
+        (WITH_COMMAS.replace(",", "."), "1.250", (), "1", False),
+        (WITH_COMMAS.replace(",", "."), "1,250", ("--decimal", "."), "6", False),
+    ],
+)
+def test_a_typed_limit_that_the_table_would_read_otherwise(tmp_path, limit, table, number, flags, value, is_doubted):
+    path = written(tmp_path / "bag.csv", table)
+    answer = knapcert("solve", path, limit[0], limit[1].format(number), *flags, "--json").json
+    assert answer["value"] == value
+    advice = [text.partition(". ")[2] for text in answer["warnings"]]
+    assert advice == (["Write 1250 if that is meant, or else 1.25"] if is_doubted else [])

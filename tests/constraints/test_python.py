@@ -168,6 +168,18 @@ def test_toml_numbers_and_labels_are_read_as_written(tmp_path):
         ("count where aisle=Food and drink<=3", Constraint(where={"aisle": ["Food and drink"]}, at_most=3)),
         ('count where name="a=b" per men\'s >= -1', Constraint(where={"name": ["a=b"]}, per="men's", at_least=-1)),
         ("5 >= days of leave >= 2", Constraint(sum="days of leave", at_least=2, at_most=5)),
+        ("cost<=3 per team", Constraint(sum="cost", per="team", at_most=3)),
+        ("cost = 3 where size=2 per team", Constraint(sum="cost", where={"size": ["2"]}, per="team", exactly=3)),
+        ("cost where size=2 per team = 3", Constraint(sum="cost", where={"size": ["2"]}, per="team", exactly=3)),
+        ("cost where size=2 <= 3 per team", Constraint(sum="cost", where={"size": ["2"]}, per="team", at_most=3)),
+        (
+            "1 <= cost <= 3 per team deviation risk gamma 2",
+            Constraint(sum="cost", per="team", at_least=1, at_most=3, deviation="risk", gamma="2"),
+        ),
+        (
+            "cost <= 3 deviation risk per unit gamma 2",
+            Constraint(sum="cost", at_most=3, deviation="risk per unit", gamma="2"),
+        ),
         ("a=x REQUIRES b=y or c", Requires("a=x", ["b=y", "c"])),
         ("'a or b' excludes c=1", Excludes("a or b", ["c=1"])),
         ("same size in a, b and c", SameOption(["a", "b", "c"], by="size")),
@@ -178,6 +190,13 @@ def test_what_a_text_states(text, rule):
     read = read_sentence(text)
     assert isinstance(read, type(rule))
     assert vars(read) | {"place": ""} == vars(rule)
+
+
+def test_a_constraint_takes_a_series_of_limits_and_an_infinite_one():
+    frame = pd.DataFrame({"team": list("aabb"), "value": [5, 4, 3, 2], "cost": [2, 2, 1, 1], "group": list("wxyz")})
+    rule = Constraint(sum="cost", per="team", at_least=-np.inf, at_most=frame.groupby("team")["cost"].sum() / 2)
+    result = knapcert.solve(knapcert.read_frame(frame, at_most_one=True, constraints=rule))
+    assert (result.value, [(use.at_least, use.at_most) for use in result.constraints]) == (8, [(None, 2), (None, 1)])
 
 
 DAYS = np.array([[0, 5, 7], [0, 4, 8]])

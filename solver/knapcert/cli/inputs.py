@@ -8,12 +8,12 @@ from knapcert.cli.options.model import ModelOptions, RuleOptions
 from knapcert.cli.options.prices import PriceOptions
 from knapcert.cli.options.reader import ReaderOptions
 from knapcert.cli.options.search import SearchOptions
+from knapcert.cli.typed_numbers import TypedNumbers
 from knapcert.files.constraints.reading import read_rules
 from knapcert.loading import read_problem
-from knapcert.model.numbers import exact, exact_gamma, exact_text, nearest_double, non_negative
+from knapcert.model.numbers import exact, exact_gamma, nearest_double, non_negative
 from knapcert.model.problem import Problem
-from knapcert.model.rules.sentences import read_sentence
-from knapcert.support.doubts import warn
+from knapcert.model.rules.sentences import ReadNumber, read_sentence
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
@@ -35,17 +35,28 @@ def load_problem(
     source: str, model: ModelOptions, reader: ReaderOptions, prices: PriceOptions | None = None
 ) -> Problem:
     """Read a table or a model file, or price menus if `prices` has a target ratio."""
-    return read_problem(source, **problem_arguments(model, reader, prices))
+    typed = TypedNumbers(reader.decimal)
+    arguments = problem_arguments(model, reader, prices, read_capacity=typed.read, read_limit=typed.read)
+    problem = read_problem(source, **arguments)
+    typed.doubt_beside(problem)
+    return problem
 
 
-def problem_arguments(model: ModelOptions, reader: ReaderOptions, prices: PriceOptions | None = None) -> dict[str, Any]:
+def problem_arguments(
+    model: ModelOptions,
+    reader: ReaderOptions,
+    prices: PriceOptions | None = None,
+    *,
+    read_capacity: ReadNumber = exact,
+    read_limit: ReadNumber = exact,
+) -> dict[str, Any]:
     """The keyword arguments of `read_problem`."""
     prices = prices or PriceOptions()
     return {
-        "capacity": None if model.capacity is None else _capacity(model.capacity, reader),
+        "capacity": None if model.capacity is None else read_capacity(model.capacity, "--capacity"),
         "gamma": None if model.gamma is None else exact_gamma(model.gamma, "--gamma"),
         **{name: getattr(model, name) for name in _PASSED_ON},
-        **rule_arguments(model),
+        **rule_arguments(model, read_limit),
         **prices.arguments(),
         "target_ratio": _optional_amount(prices.target_ratio, "--target-ratio"),
         "band": band_share(prices.band),
@@ -53,22 +64,10 @@ def problem_arguments(model: ModelOptions, reader: ReaderOptions, prices: PriceO
     }
 
 
-def _capacity(text: str, reader: ReaderOptions) -> Fraction:
-    """`--decimal` speaks of the table. It settles 1,250 here too, but leaves 1.250 as any script would mean it."""
-    mark = None if reader.decimal is None else "," if reader.decimal.lower() in (",", "comma") else "."
-    capacity = exact(text, "--capacity", mark=mark if "," in text else None)
-    if (as_in_table := exact(text, "--capacity", mark=mark)) != capacity:
-        warn(
-            f"--capacity {quoted(text)} is read with a decimal point, though the table has commas. "
-            f"Write {exact_text(as_in_table)} if that is meant, or else {text.strip().replace('.', ',')}"
-        )
-    return capacity
-
-
-def rule_arguments(rules: RuleOptions) -> dict[str, Any]:
+def rule_arguments(rules: RuleOptions, read_limit: ReadNumber = exact) -> dict[str, Any]:
     """The keyword arguments `constraints`, `force` and `forbid` of any reader."""
     files = [rule for path in rules.constraints or () for rule in read_rules(path)]
-    texts = [read_sentence(text, stated_as="--subject-to") for text in rules.subject_to or ()]
+    texts = [read_sentence(text, stated_as="--subject-to", read_limit=read_limit) for text in rules.subject_to or ()]
     return {"constraints": files + texts or None, "force": rules.force or None, "forbid": rules.forbid or None}
 
 

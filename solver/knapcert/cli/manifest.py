@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 from knapcert.batch.jobs import Job
 from knapcert.batch.names import file_stems, on_disk
 from knapcert.cli.inputs import problem_arguments, search_arguments
-from knapcert.cli.manifest_numbers import ENTRY, Marks
+from knapcert.cli.manifest_numbers import Marks, entries
 from knapcert.cli.options.model import ModelOptions
 from knapcert.cli.options.prices import PriceOptions
 from knapcert.cli.options.reader import ReaderOptions
@@ -87,8 +87,8 @@ class _Manifest:
         if search.method not in SOLVE_METHODS_WITH_CERTIFICATE:
             raise no_certificate(search.method)
         model = replace(model, constraints=[str(self._path(name)) for name in model.constraints or ()])
-        reading = {key: value for key, value in problem_arguments(model, reader, prices).items() if key not in _FILES}
-        return reading, search_arguments(search)
+        reading = problem_arguments(model, reader, prices, read_limit=self.marks.read_limit)
+        return {key: value for key, value in reading.items() if key not in _FILES}, search_arguments(search)
 
     def _path(self, name: str) -> Path:
         # An absolute path is never taken for "-", which would be standard input.
@@ -109,5 +109,5 @@ def _option(column: str, text: str, index: int) -> object:
             raise CellError(column, index, f"{quoted(text)} is none of {', '.join(choices)}")
         return choices[text.lower()]
     if kind == list[str] | None:
-        return [entry.strip() for entry in ENTRY.findall(text) if entry.strip()]
+        return entries(text)
     return text

@@ -3,19 +3,23 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 
 from knapcert.files.tables.records import Records
+from knapcert.model.numbers import exact
+from knapcert.model.rules.sentences import limits_as_written
 from knapcert.model.written import respell, shown_mark
 from knapcert.support.doubts import warn
 from knapcert.support.text import quoted
 
 _OF_PRICES = ("target_ratio", "band", "max_changes", "min_margin", "min_profit")
 _NUMBERS = ("capacity", "gamma", *_OF_PRICES, "gap", "time_limit", "deviation_share")
-# One entry of a cell that lists several. A semicolon or a line end parts them, except in double quotes.
-ENTRY = re.compile(r'(?:"[^"]*"|[^;\n])+')
-# The limit that ends a constraint's text, or that starts a band. A link ends in a label, which is no number.
-_LIMIT = re.compile(r"(?<=[=≤≥])[^=≤≥]*?(?=\s+deviation\s|\Z)|\A[^=≤≥<>]*(?=[≤≥<>])", re.IGNORECASE)
-_LINK = re.compile(r"\s(?:requires|excludes)\s", re.IGNORECASE)
+_ENTRY = re.compile(r'(?:"[^"]*"|[^;\n])+')
+
+
+def entries(cell: str) -> list[str]:
+    """The parts of a cell that lists several. A semicolon or a line end parts them, except in double quotes."""
+    return [entry.strip() for entry in _ENTRY.findall(cell) if entry.strip()]
 
 
 @dataclass(frozen=True)
@@ -30,8 +34,8 @@ class Marks:
     @classmethod
     def of(cls, records: Records) -> "Marks":
         cells = [cell for column in _NUMBERS for cell in _texts(records, column)]
-        entries = [entry for cell in _texts(records, "subject_to") for entry in ENTRY.findall(cell)]
-        limits = [limit for entry in entries if not _LINK.search(entry) for limit in _LIMIT.findall(entry)]
+        rules = [entry for cell in _texts(records, "subject_to") for entry in entries(cell)]
+        limits = [limit for rule in rules for limit in limits_as_written(rule)]
         texts = cells + limits
         return cls(
             shown_mark(cells) or shown_mark(texts),
@@ -40,13 +44,11 @@ class Marks:
         )
 
     def settled(self, column: str, text: str) -> str:
-        """The text of a cell, with each number that reads both ways spelled so that it does not."""
-        if column == "subject_to":
-            return ";".join(map(self._settled_rule, ENTRY.findall(text)))
+        """The text of a cell. A number that reads both ways is spelled so that it does not."""
         return self._settled(text, self.of_cells) if column in _NUMBERS else text
 
-    def _settled_rule(self, text: str) -> str:
-        return text if _LINK.search(text) else _LIMIT.sub(lambda match: self._settled(match[0], self.of_rules), text)
+    def read_limit(self, text: str, name: str) -> Fraction:
+        return exact(self._settled(text, self.of_rules), name)
 
     def _settled(self, text: str, shown: str | None) -> str:
         point, comma = respell(text.strip(), "."), respell(text.strip(), ",")

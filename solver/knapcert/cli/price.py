@@ -39,6 +39,7 @@ def command(
     """Choose prices for the most revenue that keeps a target ratio when demands deviate."""
     from knapcert.cli.delivery import Outputs
     from knapcert.cli.inputs import rule_arguments, search_arguments
+    from knapcert.cli.typed_numbers import TypedNumbers
     from knapcert.pricing.menus import read_menus
     from knapcert.pricing.plans import as_plan
     from knapcert.results.answers import SOLVE_METHODS_WITH_CERTIFICATE
@@ -49,8 +50,10 @@ def command(
     inputs = [menus, *(rules.constraints or ())]
     outputs.prepare(inputs=inputs, method=search.method, certifying=SOLVE_METHODS_WITH_CERTIFICATE)
     terms = prices.arguments() | {"target_ratio": target_ratio, "gamma": gamma}
+    typed = TypedNumbers(reader.decimal)
     with Activity("Reading") as activity:
-        problem = read_menus(menus, **terms, **rule_arguments(rules), **reader.reading().given()).problem
+        problem = read_menus(menus, **terms, **rule_arguments(rules, typed.read), **reader.reading().given()).problem
+        typed.doubt_beside(problem)
         announce_warnings()
         activity.update("Searching")
         plan = as_plan(solve(problem, progress=activity.on_progress, **arguments))

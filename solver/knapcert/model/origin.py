@@ -26,6 +26,7 @@ class Origin:
     warnings: tuple[str, ...] = ()
     # For a table without deviations, the warning that is due whenever Γ is above 0.
     unprotected: str | None = None
+    has_decimal_commas: bool = False
 
     def lines(self) -> list[str]:
         """What was read and, if anything was, what was left out. Both are safe to print."""

@@ -40,6 +40,7 @@ class Body:
         self.blank = {field: blanks(cells) for field, cells in self.cells.items()}
         self.labels: dict[Field, list[str]] = {}
         self.numbers: dict[Field, Column] = {}
+        self.has_decimal_commas = False
         self.left_out = list(grid.left_out)
         self.remarks = list(grid.remarks)
         self.warnings: list[str] = []

@@ -37,6 +37,7 @@ class Records:
     cells: Mapping[str, Cells] = field(default_factory=dict)
     # Whether the format itself suggests that 1.250 is a decimal.
     favours_point: bool = False
+    has_decimal_commas: bool = False
     # In a wide table, each record's option, and the header of each column for each option.
     options: Sequence[str] = ()
     option_headers: Mapping[tuple[str, str], str] = field(default_factory=dict)
@@ -75,6 +76,7 @@ class Records:
             remarks=tuple(self.remarks),
             warnings=tuple(self.warnings),
             unprotected=self.unprotected,
+            has_decimal_commas=self.has_decimal_commas,
         )
 
     def error(self, column: str | None, index: int, reason: str) -> InputError:
@@ -111,6 +113,7 @@ def records_of(body: Body) -> Records:
         blank={field.name: blank for field, blank in body.blank.items()},
         cells={} if body.figures else {field.name: cells for field, cells in body.cells.items()},
         favours_point=body.grid.favours_point,
+        has_decimal_commas=body.has_decimal_commas,
         left_out=tuple(body.left_out),
         remarks=tuple(body.remarks),
         warnings=tuple(body.warnings),

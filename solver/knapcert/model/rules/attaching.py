@@ -1,6 +1,5 @@
 """The arguments of `Problem.subject_to`, as plain limits."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -43,8 +42,6 @@ def limits_with_arrays(limits: Sequence[Limit], given: Arguments, table: Table) 
 def _rule(given: Arguments, name: str, table: Table) -> tuple[Constraint, Columns]:
     share = given.deviation if isinstance(given.deviation, str) and is_share(given.deviation) else None
     numbers = {"terms": _counted(given.terms), "deviation": given.deviation if share is None else None}
-    # An infinite limit is none, as in SciPy.
-    at_most, at_least = _unless(given.at_most, math.inf), _unless(given.at_least, -math.inf)
     labels = {} if given.per is None else {"label": row_labels(given.per, table)}
     if given.where is not None:
         labels["where"] = row_marks(given.where, table)
@@ -52,12 +49,12 @@ def _rule(given: Arguments, name: str, table: Table) -> tuple[Constraint, Column
         name=name,
         place="subject_to",
         sum=None if given.terms is None else "terms",
-        at_most=_keyed(at_most),
-        at_least=_keyed(at_least),
-        exactly=_keyed(given.exactly),
+        at_most=given.at_most,
+        at_least=given.at_least,
+        exactly=given.exactly,
         deviation=None if numbers["deviation"] is None else "deviation",
         deviation_share=share,
-        gamma=_keyed(given.gamma),
+        gamma=given.gamma,
         where=None if given.where is None else {"where": True},
         per=None if given.per is None else "label",
     )
@@ -68,12 +65,3 @@ def _rule(given: Arguments, name: str, table: Table) -> tuple[Constraint, Column
 def _counted(terms: Any) -> Any:
     """True counts 1, as in NumPy, so that `subject_to(price != today, at_most=300)` limits a count."""
     return terms.astype(int) if str(getattr(terms, "dtype", "")) == "bool" else terms
-
-
-def _unless(limit: Any, infinity: float) -> Any:
-    return None if isinstance(limit, float) and limit == infinity else limit
-
-
-def _keyed(limit: Any) -> Any:
-    """A pandas Series gives a limit for each label of its index."""
-    return dict(zip(limit.index, limit.array, strict=True)) if hasattr(limit, "iloc") else limit

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from knapcert.model.numbers import exact
@@ -27,9 +29,17 @@ _HELD = re.compile("\0([0-9]+)\0")
 _COMPARISON = re.compile(r"(<=|>=|=<|=>|==|!=|<>|<|>|=)")
 _KEYS = {"<=": "at_most", "=<": "at_most", ">=": "at_least", "=>": "at_least", "=": "exactly", "==": "exactly"}
 _OPPOSITE = {"at_most": "at_least", "at_least": "at_most"}
+# `count <= 3 per team`, as people say it.
+_SCOPE_LAST = re.compile(
+    r"""(?P<sum>.*?) (?P<limit>(?P<sign>[<>]=|=[<>]|==?) \s*+ [^\s<>=]++) \s++
+    (?P<scope>(?:where|per)\s[^<>]*?) (?P<uncertainty>\s(?:deviation|gamma)\s.*)?""",
+    re.IGNORECASE | re.DOTALL | re.VERBOSE,
+)
 _LONGEST = 10_000
 
 Restore = Callable[[str], str]
+# From the text of a number and its name in messages.
+ReadNumber = Callable[[str, str], Fraction]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +47,7 @@ class CountInText(Constraint):
     """A limit on the picks, stated by the word count, which a table may also have as a header."""
 
 
-def read_sentence(text: str, *, stated_as: str = "the constraint") -> Rule:
+def read_sentence(text: str, *, stated_as: str = "the constraint", read_limit: ReadNumber = exact) -> Rule:
     """The rule that `text` states. A name that holds a keyword or a sign goes in quotes."""
     place = f"{stated_as} {quoted(text)}"
     held: list[str] = []
@@ -53,10 +63,23 @@ def read_sentence(text: str, *, stated_as: str = "the constraint") -> Rule:
         if len(text) > _LONGEST:
             raise InputError(f"this is longer than {_LONGEST:,} characters, which is the limit")
         line = _QUOTED.sub(hold, text.replace("\0", "").translate(_SIGNS).strip())
-        kind, fields = _link(line, restore) or _constraint(line, restore)
+        kind, fields = _link(line, restore) or _constraint(_with_limit_last(line), restore, read_limit)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     return kind(**fields, place=place)
+
+
+def limits_as_written(text: str) -> list[str]:
+    """The limits in `text`, as far as it can be read."""
+    limits = []
+
+    def note(limit: str, _: str) -> Fraction:
+        limits.append(limit)
+        return Fraction(0)
+
+    with suppress(InputError):
+        read_sentence(text, read_limit=note)
+    return limits
 
 
 def _split(line: str, keyword: str, *, most: int = 0) -> list[str]:
@@ -91,7 +114,14 @@ def _order(line: str, restore: Restore) -> tuple[type[Rule], dict[str, Any]] | N
     return Order, {"by": columns.pop(), "groups": groups if keys == {"at_most"} else groups[::-1]}
 
 
-def _constraint(line: str, restore: Restore) -> tuple[type[Rule], dict[str, Any]]:
+def _with_limit_last(line: str) -> str:
+    if (match := _SCOPE_LAST.fullmatch(line)) is None:
+        return line
+    is_condition = _KEYS[match["sign"]] == "exactly" and len(_split(match["sum"], "where")) > 1
+    return line if is_condition else f"{match['sum']} {match['scope']} {match['limit']}{match['uncertainty'] or ''}"
+
+
+def _constraint(line: str, restore: Restore, read_limit: ReadNumber) -> tuple[type[Rule], dict[str, Any]]:
     *before, limit = _COMPARISON.split(line)
     if not before or not limit.strip():
         raise InputError(f"there is no limit; write {_FORM}")
@@ -100,10 +130,10 @@ def _constraint(line: str, restore: Restore) -> tuple[type[Rule], dict[str, Any]
     limit, deviation, fields["gamma"] = _uncertainty(limit, restore)
     fields["deviation_share" if is_share(deviation) else "deviation"] = deviation
     limits = [restore(limit)]
-    fields[key] = exact(limits[0], "the limit")
+    fields[key] = read_limit(limits[0], "the limit")
     if len(before) > 2 and _KEYS.get(before[1]) == key != "exactly":
         limits.append(restore(before[0]))
-        fields[_OPPOSITE[key]] = exact(limits[1], "the first limit")
+        fields[_OPPOSITE[key]] = read_limit(limits[1], "the first limit")
         before = before[2:]
     subject, *per = _split("".join(before), "per")
     subject, *where = _split(subject, "where", most=1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -79,6 +80,7 @@ class Constraint(Rule):
 
     def _check(self) -> None:
         _check_names(self, "sum", "deviation", "per")
+        self._take_habits_of_arrays()
         has_range = self.at_most is not None or self.at_least is not None
         if has_range == (self.exactly is not None):
             raise InputError("give at_most, at_least or both, or else exactly")
@@ -87,6 +89,17 @@ class Constraint(Rule):
             raise InputError(f'where must give a label for a column, as in {{"tier": "A"}}, not {quoted(self.where)}')
         for key in ("at_most", "at_least", "exactly", "gamma"):
             self._check_numbers(key, getattr(self, key))
+
+    def _take_habits_of_arrays(self) -> None:
+        """A pandas Series has a number for each label of its index. An infinite limit is none, as in SciPy."""
+        for key, endless in (("at_most", math.inf), ("at_least", -math.inf), ("exactly", None), ("gamma", None)):
+            given = getattr(self, key)
+            if hasattr(given, "iloc") and given.ndim == 1:
+                if not given.index.is_unique:
+                    raise InputError(f"the index of {key} repeats a label")
+                object.__setattr__(self, key, dict(zip(given.index, given.array, strict=True)))
+            elif isinstance(given, float) and given == endless:
+                object.__setattr__(self, key, None)
 
     def _check_uncertainty(self) -> None:
         if is_share(self.deviation):

@@ -23,6 +23,7 @@ def type_cells(body: Body, decimal: str | None) -> None:
         body.doubt(body.rows[[doubt.index]], doubt.reason, fields[doubt.column])
     if any(Computed in body.kinds[field] for field in body.figures):
         body.remarks.append("formulas rounded as the sheet shows them")
+    body.has_decimal_commas = numbers.mark == ","
     body.numbers = {field: numbers.columns[key] for key, field in fields.items()}
     body.labels = {
         field: spellings(filled[field.key], numbers.mark) if field.key in filled else read_labels(body.cells[field])
