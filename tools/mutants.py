@@ -29,6 +29,7 @@ PAIRS = [
     *(("lift", "relief"), ("up", "down"), ("terms", "deviations"), ("gain_unit", "load_unit")),
 ]
 OPPOSITES = dict(PAIRS) | {second: first for first, second in PAIRS}
+PAYMENTS = ("meter.", "pay(", "held =", "widest =", "breadth =", "per_corner ")
 
 
 class Mutant(NamedTuple):
@@ -44,7 +45,7 @@ def mutants_of(path: Path) -> Iterator[Mutant]:
         members = statement.body if isinstance(statement, ast.ClassDef) else [statement]
         prefix = f"{statement.name}." if isinstance(statement, ast.ClassDef) else ""
         for function in members:
-            if isinstance(function, ast.FunctionDef):
+            if isinstance(function, ast.FunctionDef) and not is_payment(function):
                 for line, change in mutate(function):
                     yield Mutant(path, prefix + function.name, line, change, compiled(function, path))
 
@@ -74,7 +75,9 @@ def places(holder, key):
 
 def is_payment(node: ast.AST) -> bool:
     """A count towards the limits can only refuse a file."""
-    return isinstance(node, ast.Expr) and ast.unparse(node).startswith(("meter.", "pay("))
+    if isinstance(node, ast.FunctionDef):
+        return (ast.get_docstring(node) or "").startswith("For the limits")
+    return isinstance(node, ast.Expr | ast.Assign | ast.AugAssign) and ast.unparse(node).startswith(PAYMENTS)
 
 
 def replacements(node: ast.AST) -> Iterator[ast.AST]:

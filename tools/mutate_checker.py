@@ -22,7 +22,10 @@ from tools.mutants import Mutant, mutants_of
 
 PACKAGE = Path(knapcheck.__file__).parent
 NO_VERDICT_RESTS_ON = {"lp", "cli.py", "forecast.py"}
-SLOWEST_TEST = 2.0
+# A mutant is not active in a subprocess. The other tests here are of the limits, or do not reach the checker.
+LEFT_OUT = ["under_caps", "test_cli", "test_standalone", "test_lp"]
+LEFT_OUT += ["test_forecast", "test_within", "schema", "loses_a_selection"]
+SLOWEST_TEST = 4.0
 SECONDS_PER_MUTANT = 20
 MEMORY = 2 << 30
 
@@ -60,21 +63,22 @@ class Campaign:
                 tally[outcome] += 1
                 if outcome == "survived":
                     print(f"{path.relative_to(PACKAGE)}:{mutant.line}: {mutant.change}", flush=True)
-        print(f"{tally['killed']} killed, {tally['survived']} survived")
+            print(f"After {path.relative_to(PACKAGE)}: {dict(tally)}", flush=True)
         return True
 
     def survey(self, items: list[pytest.Item]) -> None:
         """Find the tests of each function, quickest first. A first run fills the tests' caches."""
         seconds = {}
+        reached = {}
         for item in items:
             if not passes(item):
                 pytest.exit(f"{item.nodeid} fails without a mutant", returncode=1)
             start = time.process_time()
-            passes(item)
+            reached[item] = reached_by(item)
             seconds[item] = time.process_time() - start
         for item in sorted(items, key=seconds.__getitem__):
             if seconds[item] <= SLOWEST_TEST:
-                for name in reached_by(item):
+                for name in reached[item]:
                     self.tests[name].append(item)
 
 
@@ -108,7 +112,6 @@ def source_files(names: list[str]) -> list[Path]:
 
 
 if __name__ == "__main__":
-    # A mutant is not active in a subprocess, so tests that start one are left out.
-    options = ["-k", "not (under_caps or test_cli or test_standalone or test_lp)"]
+    options = ["-k", f"not ({' or '.join(LEFT_OUT)})"]
     options += ["-q", "-s", "--assert=plain", "--tb=no", "-p", "no:cacheprovider"]
     sys.exit(pytest.main(["tests/checker", *options], plugins=[Campaign(source_files(sys.argv[1:]))]))

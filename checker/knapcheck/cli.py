@@ -17,6 +17,10 @@ SUMMARY = (
     "Verify a certificate exactly. Exits 0 if verified, 1 if rejected, 2 if unreadable, 3 if over a limit "
     "and 4 if the verdict cannot be written."
 )
+ABOUT_LIMITS = (
+    "A check stops, with no opinion on the claim, when it passes one of these. Defaults are in brackets. "
+    "A number of more than about 150 digits counts as several in --max-numbers, --max-states and --max-work."
+)
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -36,7 +40,8 @@ def make_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"knapcheck {__version__}")
     parser.add_argument("--lp", action="store_true", help="ask HiGHS for a second opinion on each interval")
     parser.add_argument("--json", action="store_true", help="print the verdict as one JSON object")
-    parser.add_argument(
+    limits = parser.add_argument_group("limits", ABOUT_LIMITS)
+    limits.add_argument(
         "--within",
         type=count,
         metavar="MB",
@@ -45,7 +50,7 @@ def make_parser() -> argparse.ArgumentParser:
     )
     for limit in fields(Limits):
         meaning = f"{limit.metadata['help']} ({limit.default:,})"
-        parser.add_argument(flag_of(limit.name), dest=limit.name, type=int, metavar="N", help=meaning)
+        limits.add_argument(flag_of(limit.name), dest=limit.name, type=int, metavar="N", help=meaning)
     return parser
 
 

@@ -41,7 +41,9 @@ def pieces(problem: Problem) -> Iterator[bytes]:
 
     # One more line for each constraint.
     if problem.constraints:
-        places = sorted(range(len(rows)), key=rows.__getitem__)
+        places = [0] * len(rows)
+        for place, row in enumerate(rows):
+            places[row] = place
         for line in sorted(line_of(constraint, places) for constraint in problem.constraints):
             yield b"\n" + line
 
@@ -75,7 +77,7 @@ def line_of(constraint: Constraint, places: list[int]) -> bytes:
     deviations = constraint.deviations.multiples
     entries = [entry for entry in range(len(terms)) if terms[entry] or deviations[entry]]
     entries.sort(key=own_places.__getitem__)
-    integers = []
+    integers: list[int] = []
     for entry in entries:
         integers += (own_places[entry], terms[entry], deviations[entry])
     return b"".join(map(spell_figure, figures)).removeprefix(b",") + spell_integers(integers)
@@ -90,4 +92,5 @@ def spell_labels(labels: list[str]) -> bytes:
 
 
 def spell_integers(integers: list[int]) -> bytes:
-    return b",%#x" * len(integers) % tuple(integers)
+    template = b",%#x" * len(integers)
+    return template % tuple(integers)

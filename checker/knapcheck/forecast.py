@@ -77,7 +77,7 @@ def measure(certificate: Certificate, tally: Tally) -> dict[str, int]:
     width = max(entry.width for entry in sums) + 1
     knapsacks = [step for step in proof.tree if isinstance(step, KnapsackStep)]
     longest = max((search.steps for step in knapsacks for search in step.searches), default=0)
-    passes = sum(8 + 3 * len(step.intervals) + len(step.searches) for step in knapsacks)
+    passes = sum(8 + 3 * len(step.intervals) + 3 * len(step.searches) for step in knapsacks)
     work = tally.most["work"] + tally.most["steps"] + passes * len(problem.options)
     work += WORK_PER_NODE * len(proof.tree) * (width - 1) ** 2
     if work > Limits().work:
@@ -103,6 +103,7 @@ def plainly_within_defaults(content: bytes) -> bool:
     rows = problem_marks // 3
     kept = 2 * problem_marks + proof.count(b'"rows"') * rows
     passes = 1 + proof.count(b'"multiplier"') + 2 * proof.count(b'"bracket"') + 8 * proof.count(b'"knapsack"')
+    passes += 2 * proof.count(b'"bundles"')
     work = kept + passes * rows + sum(declared) + WORK_PER_NODE * proof.count(b'"step"')
     return (
         width <= 16

@@ -20,19 +20,19 @@ def limit(default: int, meaning: str) -> int:
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """The most that `verify` takes on. A number's width is 1, and 1 more for each full 512 bits."""
+    """The most that `verify` takes on. In `numbers`, `states` and `work`, a long number counts for more."""
 
     file_bytes: int = limit(300_000_000, "bytes in the file")
-    text_bytes: int = limit(300_000_000, "bytes after decompression")
+    text_bytes: int = limit(300_000_000, "bytes of JSON, once it is decompressed")
     marks: int = limit(50_000_000, "commas, brackets and braces")
     nesting: int = limit(20, "levels of nesting")
     digits: int = limit(100_000, "characters in one number")
     exponent: int = limit(20_000, "size of an exponent")
     denominator: int = limit(40_000, "bits in a column's common denominator")
-    numbers: int = limit(30_000_000, "numbers held at once, times their width")
+    numbers: int = limit(30_000_000, "numbers held in memory at once")
     steps: int = limit(1_000_000_000, "steps declared by all searches")
-    states: int = limit(20_000_000, "states held at once, times their width")
-    work: int = limit(2_000_000_000, "rows visited and steps, times their width squared")
+    states: int = limit(20_000_000, "states that a search holds at once")
+    work: int = limit(2_000_000_000, "rows visited and steps taken in all")
 
     @classmethod
     def within(cls, *, megabytes: int) -> Self:
@@ -59,7 +59,7 @@ def flag_of(name: str) -> str:
 
 
 def width(numbers: Sequence[int]) -> int:
-    """The width of the widest of these numbers."""
+    """The width of the widest of these numbers: 1, and 1 more for each full 512 bits."""
     if not numbers:
         return 1
     return 1 + max(map(int.bit_length, numbers)) // 512

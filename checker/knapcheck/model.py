@@ -66,12 +66,12 @@ class Model:
         """v for uncertain weight, and v − (d − θ)⁺ for uncertain value."""
         if self.uncertain_weight:
             return self.values
-        return self.less_excess(self.values, 1, threshold)
+        return self.less_excess(self.values, slope=1, threshold=threshold)
 
     def loads(self, threshold: int) -> list[int]:
         """w + (d − θ)⁺ for uncertain weight, and w for uncertain value."""
         if self.uncertain_weight:
-            return self.less_excess(self.weights, -1, threshold)
+            return self.less_excess(self.weights, slope=-1, threshold=threshold)
         return self.weights
 
     def less_excess(self, column: list[int], slope: int, threshold: int) -> list[int]:

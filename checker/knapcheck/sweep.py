@@ -2,8 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable
-from itertools import accumulate, compress
-from operator import lt
+from itertools import accumulate
 
 from .model import Model, Prices, scores_of
 
@@ -70,7 +69,7 @@ def add_groups(
     scores = model.less_excess(tops, staircase.slope, lowest)
     bests = groups.best(scores)
     # A score only falls as θ falls. So a group that still has its first top at the lowest θ has it at all.
-    falling = compress(range(groups.count), map(lt, bests, first_tops))
+    falling = [group for group, best in enumerate(bests) if best < first_tops[group]]
     for group in falling:
         first = tops.index(first_tops[group], groups.starts[group])
         if scores[first] == bests[group]:

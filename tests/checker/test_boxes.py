@@ -118,7 +118,7 @@ def apply_in_box(problem, boxes, step, floor):
     groups, sums = tree.pay_in_advance(certificate, certificate.proof.tree, meter)
     children = [root_of(groups, sums, (floor - 1) * sums[0].unit)]
     for read_step in certificate.proof.tree:
-        children = list(tree.apply(children[0], read_step, groups, "a node", meter)[0])
+        children = list(tree.apply(children[0], read_step, groups, "a node", meter))
     return children
 
 

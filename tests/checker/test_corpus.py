@@ -125,3 +125,11 @@ def test_the_specification_states_the_default_limits():
         name: int(value.replace(",", "")) for name, value in re.findall(r"^\| `(\w+)` \| ([\d,]+) \|", SPEC, re.M)
     }
     assert stated == {limit.name: limit.default for limit in fields(knapcheck.Limits)}
+
+
+def test_the_specification_states_the_limits_of_within():
+    rows = re.findall(r"^\| (`.*`) \| ([\d,]+)·M \|$", SPEC, re.M)
+    stated = {name: 7 * int(value.replace(",", "")) for names, value in rows for name in re.findall(r"\w+", names)}
+    assert knapcheck.Limits.within(megabytes=7) == knapcheck.Limits(
+        **stated, digits=1000, exponent=400, denominator=4000
+    )

@@ -3,6 +3,7 @@
 import gzip
 import json
 import sys
+import tracemalloc
 from fractions import Fraction
 from random import Random
 
@@ -10,6 +11,8 @@ import pytest
 
 import knapcheck
 from knapcheck import Limits
+from knapcheck.model import Prices
+from tests.checker import costly
 from tests.checker.making import CORPUS, check, make_problem, one_row, prove, sample
 from tests.checker.oversized import FILES, check_under_caps, searches, tiny_with, write
 
@@ -91,6 +94,60 @@ def test_a_wide_number_anywhere_makes_each_step_cost_its_width_squared(change):
 def test_intervals_that_share_a_multiplier_share_a_pass():
     intervals = [LOOSE[0] | {"first": rank, "last": rank} for rank in (0, 1)]
     assert check(tiny_with(intervals=intervals), limits=Limits(work=18 + 3 * 6 + 2 + 2)).verified
+
+
+def test_a_search_with_bundles_pays_for_two_more_passes():
+    document = tiny_with(searches=searches(1, bundles=[[0]])) | {"version": 2}
+    assert check(document, limits=Limits(work=18 + 5 * 6 + 2 + 1)).verified
+    assert check(document, limits=Limits(work=18 + 5 * 6 + 2)).status == "over_limit"
+
+
+@pytest.mark.parametrize(
+    ("family", "outcome"),
+    [
+        (costly.items_in_a_tree, "No selection is feasible"),
+        (costly.nested_parts, "The limit numbers"),
+        (costly.nested_limits_and_parts, "The limit numbers"),
+        (costly.nested_limits_on_many_sums, "The limit numbers"),
+        (costly.nested_boxes_on_many_sums, "The limit numbers"),
+        (costly.nested_boxes_on_decided_groups, "No selection is feasible"),
+        (costly.nested_splits, "The limit numbers"),
+        (costly.long_label, "The maximum is 1"),
+        (costly.long_column, "Rule 1.2"),
+        (costly.empty_objects, "certificate must not have"),
+    ],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_within_bounds_the_memory_of_a_costly_file(family, outcome):
+    megabytes = 8
+    content = costly.content_of(family, megabytes)
+    tracemalloc.start()
+    try:
+        verdict = knapcheck.verify(content, limits=Limits.within(megabytes=megabytes))
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert verdict.message.startswith(outcome)
+    assert peak < megabytes * 10**6
+
+
+@pytest.mark.parametrize("family", [costly.many_corners, costly.many_pivots, costly.many_knapsacks])
+def test_within_stops_a_tree_of_many_costly_steps(family):
+    verdict = knapcheck.verify(costly.content_of(family, 4), limits=Limits.within(megabytes=4))
+    assert verdict.message.startswith("The limit work")
+
+
+@pytest.mark.parametrize("family", [costly.long_label, costly.long_column])
+def test_within_refuses_a_text_that_is_made_for_more_memory(family):
+    verdict = knapcheck.verify(costly.content_of(family, 8), limits=Limits.within(megabytes=6))
+    assert verdict.message.startswith("The limit text_bytes")
+
+
+def test_multipliers_are_never_hashed(monkeypatch):
+    """A file can give all its integers one hash, and then a set of them takes time that grows with the square."""
+    monkeypatch.setattr(Prices, "__hash__", None)
+    monkeypatch.setattr(Fraction, "__hash__", None)
+    assert knapcheck.verify(costly.content_of(costly.colliding_multipliers, 1)).rule == 3
 
 
 def test_declared_steps_are_refused_before_any_rule():

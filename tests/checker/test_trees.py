@@ -140,6 +140,6 @@ def test_the_checker_makes_the_same_children_as_the_literal_reading():
         groups, sums = tree.pay_in_advance(certificate, certificate.proof.tree, meter)
         node = root_of(groups, sums, Fraction(upper))
         for (expected, step, taken), read_step in zip(path, certificate.proof.tree, strict=True):
-            children = list(tree.apply(node, read_step, groups, "a node", meter)[0])
+            children = list(tree.apply(node, read_step, groups, "a node", meter))
             assert list(map(outline, children)) == list(map(literal_outline, literal.children(expected, step))), step
             node = node if taken is None else children[taken]

@@ -20,11 +20,11 @@ def unreadable(place: str, wish: str) -> RefusalError:
     return RefusalError("unreadable", f"{place} must {wish}.")
 
 
-def is_list_of(kind: type[Entry], item: Any) -> TypeGuard[list[Entry]]:
+def is_list_of(kind: type[Entry], item: object) -> TypeGuard[list[Entry]]:
     return type(item) is list and countOf(map(type, item), kind) == len(item)
 
 
-def list_of(kind: type[Entry], item: Any, place: str) -> list[Entry]:
+def list_of(kind: type[Entry], item: object, place: str) -> list[Entry]:
     if is_list_of(kind, item):
         return item
     if type(item) is not list:

@@ -29,7 +29,11 @@ def pay_in_advance(
     meter.check("numbers", 3 * len(intervals) * model.width)
     meter.add("work", (steps + len(intervals)) * model.width**2)
     for search in searches:
-        meter.visit(rows, max(model.width, width(model.prices(search.multiplier))))
+        search_width = max(model.width, width(model.prices(search.multiplier)))
+        meter.visit(rows, search_width)
+        if search.bundles:
+            # Sorting the groups into kinds takes as long as two more passes.
+            meter.add("work", 2 * rows * search_width**2)
     sweeps = cover.sweeps_for(model, intervals)
     for sweep in sweeps:
         meter.visit(rows, max(model.width, width(sweep.prices)))

@@ -67,7 +67,7 @@ def opening_of(model: Model, search: Search, place: str) -> Opening:
 
     # Step 5.2: each base is the first row, from its group's start, that has the group's best score.
     bests = groups.best(scores)
-    bases = list(map(scores.index, bests, groups.starts))
+    bases = [scores.index(best, start) for best, start in zip(bests, groups.starts, strict=True)]
     forced_group = None
     if search.forced is not None:
         forced_row = row_of(groups, search.forced, "5.1", place)
@@ -89,6 +89,7 @@ def opening_of(model: Model, search: Search, place: str) -> Opening:
         for row, (score, group) in enumerate(zip(scores, groups.owners, strict=True))
         if row != bases[group] and bests[group] - score <= gap and group != forced_group
     ]
+    # Most groups have no move, so they share one empty list.
     no_moves: list[Move] = []
     moves = [no_moves] * groups.count
     for row in movers:

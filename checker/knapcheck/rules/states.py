@@ -80,18 +80,22 @@ class States:
         self.packed += [state + change for change in changes for state in self.packed]
 
     def prune(self, waiting: Waiting) -> None:
-        """Drop the dominated states (step 5.5), and those with too little spare for their surplus."""
+        """Drop the dominated states (step 5.5), and those with too little spare for their surplus.
+
+        Each test of "To prune" is solved for the spare. The states are taken by falling spare, so the surplus
+        of those that are not dominated rises, and the spare that they need falls.
+        """
         up_gain, up_load = waiting.up
         down_gain, down_load = waiting.down
         mask = self.mask
         kept = []
         highest = -1
-        # A state from here up has the spare that some lower surplus needs, and a higher one needs no more.
-        # At first it is above every state.
+        # The least packed state with the spare that an earlier, lower surplus needs. A state from there up is
+        # kept without a division. At first no state is that high.
         enough = (2 * self.spare_offset + 1) << self.bits
         self.packed.sort(reverse=True)
         for state in self.packed:
-            # The spare falls, so a state is dominated unless its surplus is the highest so far.
+            # A state is dominated unless its surplus is the highest so far.
             offset_surplus = state & mask
             if offset_surplus <= highest:
                 continue

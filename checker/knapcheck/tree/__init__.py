@@ -1,6 +1,7 @@
 """Rule 6: the steps make one tree, and each is applied to its node. Rules 7 to 10 are the steps."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from itertools import repeat
 
 from ..certificate import (
@@ -17,15 +18,22 @@ from ..failure import failure
 from ..limits import Meter
 from ..normal_form import Groups, ends_of
 from . import bound, branch, knapsack, parts, witness
-from .node import ENTRIES_PER_WORK, Node, root_of
+from .node import Node, pay, root_of
 from .sums import Sum, sums_of
 
 # For the limits: what a step costs however small its node is.
-STEP_ENTRIES = 64
+STEP_ENTRIES = 56
+STEP_NUMBERS = 8
 
-# The children of a node that are still to come, of which an empty one is None. Then, for the limits, the
-# numbers that the steps above them have made.
-Siblings = tuple[Iterator[Node | None], int]
+
+@dataclass(slots=True)
+class Children:
+    """Those of one step that are still to come. Each may be made only when it is taken."""
+
+    # An empty node is None.
+    nodes: Iterator[Node | None]
+    # For the limits: the numbers that the steps above them have made.
+    held: int
 
 
 def check(certificate: Certificate, steps: list[Step], meter: Meter) -> None:
@@ -76,39 +84,52 @@ def require_one_tree(child_counts: list[int]) -> None:
 def walk(root: Node, steps: list[Step], child_counts: list[int], groups: Groups, meter: Meter) -> None:
     """Clause 6.2. In preorder, a step belongs to the next child of the latest node that still has one."""
     sums = len(root.conditions.boxes)
-    # An entry for each node that has no step yet. Siblings share theirs, and are made as they are taken.
-    waiting: list[Siblings] = [(iter([root]), 0)]
+    # An entry for each node that has no step yet. The children of one step all have the same entry.
+    waiting = [Children(iter([root]), held=0)]
     for index, step in enumerate(steps):
-        siblings, held = waiting.pop()
-        node = next(siblings)
+        siblings = waiting.pop()
+        node = next(siblings.nodes)
         child_count = child_counts[index]
         if node is None:
-            waiting += [(repeat(None), held)] * child_count
+            # The children of an empty node are empty.
+            waiting += [Children(repeat(None), siblings.held)] * child_count
             continue
 
         # Any step may visit the undecided groups once, and make a few lists with an entry for each sum.
-        cost = (STEP_ENTRIES + node.size + sums // 2) // ENTRIES_PER_WORK * node.conditions.width
-        meter.add("work", cost * node.conditions.width)
-        children, made = apply(node, step, groups, f"node {index}", meter)
+        pay(node, STEP_ENTRIES + node.size + sums // 2, meter)
+        nodes = apply(node, step, groups, f"node {index}", meter)
         if child_count > 0:
-            held += cost + made
+            held = siblings.held + numbers_made(node, step)
             meter.check("numbers", held)
-            waiting += [(iter(children), held)] * child_count
+            waiting += [Children(iter(nodes), held)] * child_count
 
 
-def apply(
-    node: Node, step: Step, groups: Groups, place: str, meter: Meter
-) -> tuple[Iterable[Node | None], int]:
-    """Check one step. Return its children, and how many numbers it has made beyond the usual."""
+def apply(node: Node, step: Step, groups: Groups, place: str, meter: Meter) -> Iterable[Node | None]:
+    """Check one step, and return its children."""
     if isinstance(step, BoundStep):
-        return bound.check(node, step, place, meter), 0
+        return bound.check(node, step, place, meter)
     if isinstance(step, SplitStep):
-        return branch.split(node, step, groups, place, meter), 0
+        return branch.split(node, step, groups, place, meter)
     if isinstance(step, LimitStep):
-        return branch.limit(node, step, place), 0
+        return branch.limit(node, step, place)
     if isinstance(step, BoxesStep):
-        return branch.boxes(node, step, place, meter), len(step.ranges) * node.conditions.width
+        return branch.boxes(node, step, place, meter)
     if isinstance(step, PartsStep):
         return parts.check(node, step, place, meter)
     knapsack.check(node, step, place, meter)
-    return [], 0
+    return []
+
+
+def numbers_made(node: Node, step: Step) -> int:
+    """For the limits: the memory that a step holds until its subtree is done, counted in numbers."""
+    if isinstance(step, PartsStep):
+        return parts.numbers_made(node, step)
+    if isinstance(step, SplitStep):
+        # Two lists of the groups, and two of one group's options. They share all that is in them.
+        return STEP_NUMBERS + node.size // 32
+    made = STEP_NUMBERS + len(node.conditions.boxes) // 4
+    if isinstance(step, BoundStep):
+        made += node.size // 8
+    if isinstance(step, BoxesStep):
+        made += len(step.ranges)
+    return made * node.conditions.width

@@ -1,6 +1,6 @@
 """Rule 7: a bound closes a node, or kills the options that cost more than its slack."""
 
-from itertools import compress, pairwise, product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from ..certificate import BoundStep, Pivot
@@ -47,12 +47,8 @@ def survivors(
     kept = groups.copy()
     for place, own_scores in enumerate(scores):
         least = bests[place] - slack
-        for score in own_scores:
-            if score < least:
-                group = groups[place]
-                survives = [score >= least for score in own_scores]
-                kept[place] = group.keeping(list(compress(group.options, survives)))
-                break
+        if min(own_scores) < least:
+            kept[place] = groups[place].keeping_where([score >= least for score in own_scores])
     return kept
 
 
@@ -80,7 +76,7 @@ def lines_of(pricing: Pricing, pivots: list[Pivot], place: str, meter: Meter) ->
     if any(pivot.sum == following.sum for pivot, following in pairwise(sorted(pivots))):
         raise failure("7.2", place, "a sum has two pivots")
 
-    lines = []
+    lines: list[Line] = []
     cuts: list[int | None] = [None] * len(boxes)
     line_of_sum = [0] * len(boxes)
     for pivot in pivots:
@@ -96,8 +92,9 @@ def lines_of(pricing: Pricing, pivots: list[Pivot], place: str, meter: Meter) ->
         lines.append(Line(pivot.sum, penalty, ends, sum(above), len(above), exposed=[]))
 
     pay(node, node.size, meter)
-    for group, index, number, deviation in deviations_above(node.undecided, cuts):
-        lines[line_of_sum[number]].exposed.append((group, index, number, deviation))
+    for exposure in deviations_above(node.undecided, cuts):
+        _, _, number, _ = exposure
+        lines[line_of_sum[number]].exposed.append(exposure)
     return lines
 
 
@@ -118,12 +115,13 @@ class Corners:
         for line in lines:
             for group, _, _, _ in line.exposed:
                 is_moving[group] = True
-        self.moving = list(compress(range(len(self.groups)), is_moving))
-        steady_score = pricing.decided_score + sum(self.bests) - sum(compress(self.bests, is_moving))
-        self.steady_slack = steady_score - pricing.needed
+        self.moving = [group for group, moves in enumerate(is_moving) if moves]
+        # The slack but for the moving groups and the lines, which `visit` adds.
+        steady_score = sum(self.bests) - sum(self.bests[group] for group in self.moving)
+        self.steady_slack = pricing.decided_score + steady_score - pricing.needed
 
         # A corner takes four passes over the moving groups, a copy of the list of all, and some work a line.
-        per_corner = 4 * size_of(list(compress(self.groups, is_moving)))
+        per_corner = 4 * size_of([self.groups[group] for group in self.moving])
         per_corner += len(self.groups) // 4 + LINE_ENTRIES * (1 + len(lines))
         unsettled = sum(len(line.ends) - 1 for line in lines)
         pay(pricing.node, per_corner * 2**unsettled, meter, pricing.width)
@@ -158,5 +156,5 @@ class Corners:
         """A steady group's reduced costs are the same at every corner, so the largest slack decides."""
         kept = survivors(self.groups, self.scores, self.bests, self.largest_slack)
         for group, survives in zip(self.moving, self.survives, strict=True):
-            kept[group] = self.groups[group].keeping(list(compress(self.groups[group].options, survives)))
+            kept[group] = self.groups[group].keeping_where(survives)
         return kept

@@ -1,7 +1,7 @@
 """Rule 8: three ways to divide the selections of a node among its children. An empty child is None."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..certificate import BoxesStep, LimitStep, Ranks, SplitStep
@@ -75,8 +75,8 @@ def limit(node: Node, step: LimitStep, place: str) -> list[Node | None]:
     return [Node(own, node.undecided, node.decided, node.size) for own in (first, second)]
 
 
-def boxes(node: Node, step: BoxesStep, place: str, meter: Meter) -> Iterator[Node | None]:
-    """Clauses 8.3 and 8.4."""
+def boxes(node: Node, step: BoxesStep, place: str, meter: Meter) -> Iterator[Node]:
+    """Clause 8.3. Each child is made when it is taken."""
     if step.sum >= len(node.conditions.boxes):
         raise failure("8.3", place, f"there is no sum {step.sum}")
     box = node.conditions.boxes[step.sum]
@@ -85,31 +85,41 @@ def boxes(node: Node, step: BoxesStep, place: str, meter: Meter) -> Iterator[Nod
     for ranks in step.ranges:
         if not ranks.first <= ranks.last < len(box.thresholds):
             raise failure("8.3", place, f"{list(ranks)} is not a range of the ranks of sum {step.sum}")
+    require_covered(node, step, place, meter)
 
-    # A deviation below every box, old or new, is no candidate and has no excess.
-    lowest = min([box.low, *(box.thresholds[ranks.first] for ranks in step.ranges)])
-    decided = decided_deviations(node, step.sum, lowest, meter)
-    pay(node, 4 * node.size + len(decided) * (2 + len(step.ranges)), meter)
-    cuts: list[int | None] = [None] * len(node.conditions.boxes)
-    cuts[step.sum] = box.low - 1
-    undecided = [deviation for _, _, _, deviation in deviations_above(node.undecided, cuts)]
-    candidates = [threshold for threshold in [0, *decided, *undecided] if box.low <= threshold <= box.high]
-    require_covered(sorted(candidates), box, step.ranges, place)
     highs = [box.thresholds[ranks.last] for ranks in step.ranges]
+    # A deviation below every child's high end has no excess.
+    decided = decided_deviations(node, step.sum, min(highs, default=0), meter)
+    pay(node, len(decided) * len(step.ranges), meter)
     # Σ (d − high)⁺ over the decided options, in each child.
     excesses = [sum([deviation - high for deviation in decided if deviation > high]) for high in highs]
     return (in_box(node, step.sum, ranks, excesses[child]) for child, ranks in enumerate(step.ranges))
 
 
-def require_covered(candidates: list[int], box: Box, ranges: list[Ranks], place: str) -> None:
-    """Clause 8.4. Once the lowest uncovered candidate lies below a range, it lies below all later ones."""
+def require_covered(node: Node, step: BoxesStep, place: str, meter: Meter) -> None:
+    """Clause 8.4."""
+    box = node.conditions.boxes[step.sum]
+    if lowest_uncovered(range(box.rank_of(box.low), box.rank_of(box.high) + 1), step.ranges) is None:
+        return  # The ranges hold every rank of the box, so there is no need to find the candidates.
+
+    deviations = decided_deviations(node, step.sum, box.low, meter)
+    pay(node, 8 * (node.size + len(deviations)), meter)
+    cuts: list[int | None] = [None] * len(node.conditions.boxes)
+    cuts[step.sum] = box.low - 1
+    deviations += [deviation for _, _, _, deviation in deviations_above(node.undecided, cuts)]
+    candidates = [threshold for threshold in [0, *deviations] if box.low <= threshold <= box.high]
+    rank = lowest_uncovered(sorted(map(box.rank_of, candidates)), step.ranges)
+    if rank is not None:
+        raise failure("8.4", place, f"no range holds the candidate rank {rank}")
+
+
+def lowest_uncovered(rising: Sequence[int], ranges: list[Ranks]) -> int | None:
+    """The lowest of these ranks that lies in no range. If it is below a range, it is below all later ones."""
     covered = 0
     for ranks in sorted(ranges):
-        if covered < len(candidates) and candidates[covered] >= box.thresholds[ranks.first]:
-            covered = max(covered, bisect_right(candidates, box.thresholds[ranks.last]))
-    if covered < len(candidates):
-        rank = bisect_left(box.thresholds, candidates[covered])
-        raise failure("8.4", place, f"no range holds the candidate rank {rank}")
+        if covered < len(rising) and rising[covered] >= ranks.first:
+            covered = max(covered, bisect_right(rising, ranks.last))
+    return rising[covered] if covered < len(rising) else None
 
 
 def in_box(node: Node, number: int, ranks: Ranks, excess: int) -> Node:

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from dataclasses import dataclass
 from itertools import chain, compress
-from operator import attrgetter, or_
+from operator import attrgetter
 
 from ..normal_form import Groups
 from .sums import VALUE, Sum
@@ -38,6 +38,9 @@ class LiveGroup:
     def keeping(self, options: list[LiveOption]) -> "LiveGroup":
         return LiveGroup(self.number, options, self.peaks, self.breadth)
 
+    def keeping_where(self, survives: list[bool]) -> "LiveGroup":
+        return LiveGroup(self.number, list(compress(self.options, survives)), self.peaks, self.breadth)
+
 
 number_of = attrgetter("number")
 
@@ -59,12 +62,11 @@ def with_all_options(groups: Groups, sums: list[Sum]) -> list[LiveGroup]:
     terms: list[list[Entry]] = [[] for _ in values]
     deviations: list[list[Entry]] = [[] for _ in values]
     for number, total in enumerate(sums):
-        if number != VALUE:
-            is_listed = map(or_, total.terms, total.deviations)
-            for row, term in compress(zip(total.rows, total.terms, strict=True), is_listed):
+        for row, term, deviation in zip(total.rows, total.terms, total.deviations, strict=True):
+            if number != VALUE and (term != 0 or deviation != 0):
                 terms[row].append((number, term))
-        for row, deviation in compress(zip(total.rows, total.deviations, strict=True), total.deviations):
-            deviations[row].append((number, deviation))
+            if deviation != 0:
+                deviations[row].append((number, deviation))
 
     live_groups = []
     for group, rows in enumerate(groups.slices):
@@ -76,7 +78,7 @@ def with_all_options(groups: Groups, sums: list[Sum]) -> list[LiveGroup]:
 
 
 def peaks_of(deviations: list[list[Entry]]) -> list[Entry]:
-    """The largest of these deviations in each sum."""
+    """The largest of these deviations in each sum. In falling order, it is the sum's first entry."""
     peaks = []
     latest = None
     for number, deviation in sorted(chain.from_iterable(deviations), reverse=True):
@@ -90,11 +92,7 @@ def deviations_above(groups: list[LiveGroup], cuts: list[int | None]) -> list[Ex
     """Each deviation of a live option that is above the cut of its sum. A sum whose cut is None has none."""
     found = []
     for place, group in enumerate(groups):
-        for number, peak in group.peaks:
-            cut = cuts[number]
-            if cut is not None and peak > cut:
-                break
-        else:
+        if not peaks_above(group, cuts):
             continue  # With a small Γ, few groups get past this.
         for index, option in enumerate(group.options):
             for number, deviation in option.deviations:
@@ -102,6 +100,14 @@ def deviations_above(groups: list[LiveGroup], cuts: list[int | None]) -> list[Ex
                 if cut is not None and deviation > cut:
                     found.append((place, index, number, deviation))
     return found
+
+
+def peaks_above(group: LiveGroup, cuts: list[int | None]) -> bool:
+    for number, peak in group.peaks:
+        cut = cuts[number]
+        if cut is not None and peak > cut:
+            return True
+    return False
 
 
 def term_in(number: int, option: LiveOption) -> int:

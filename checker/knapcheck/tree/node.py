@@ -31,6 +31,9 @@ class Box:
     def settled(self) -> bool:
         return self.low == self.high
 
+    def rank_of(self, threshold: int) -> int:
+        return bisect_left(self.thresholds, threshold)
+
     def reserve(self, threshold: int) -> int:
         """Γθ, which is whole in the sum's units."""
         return self.gamma.numerator * threshold // self.gamma.denominator
@@ -72,6 +75,8 @@ class Decided:
     # Σ (d − high)⁺ over the decided options, for each sum, with the high end of its box.
     excesses: list[int]
     latest: Batch | None
+    # For the limits: the `size_of` the decided groups.
+    size: int
 
 
 @dataclass(slots=True)
@@ -98,7 +103,7 @@ def root_of(groups: Groups, sums: list[Sum], upper: Fraction | None) -> Node:
 
 def new_node(conditions: Conditions, groups: list[LiveGroup]) -> Node:
     zeros = [0] * len(conditions.boxes)
-    return node_with(conditions, groups, Decided(totals=zeros, excesses=zeros, latest=None))
+    return node_with(conditions, groups, Decided(totals=zeros, excesses=zeros, latest=None, size=0))
 
 
 def node_with(conditions: Conditions, groups: list[LiveGroup], decided: Decided) -> Node:
@@ -119,7 +124,9 @@ def with_picks(decided: Decided, groups: list[LiveGroup], boxes: list[Box]) -> D
     """Fold in these groups, each of which has one live option."""
     totals = decided.totals.copy()
     deviations = []
+    size = decided.size
     for group in groups:
+        size += group.breadth + len(group.peaks)
         [option] = group.options
         totals[VALUE] += option.value
         for number, term in option.terms:
@@ -132,7 +139,7 @@ def with_picks(decided: Decided, groups: list[LiveGroup], boxes: list[Box]) -> D
             if deviation > boxes[number].high:
                 excesses[number] += deviation - boxes[number].high
         deviations.sort()
-    return Decided(totals, excesses, Batch(groups, deviations, decided.latest))
+    return Decided(totals, excesses, Batch(groups, deviations, decided.latest), size)
 
 
 def batches_of(node: Node, meter: Meter) -> Iterator[Batch]:
@@ -147,6 +154,7 @@ def decided_deviations(node: Node, number: int, least: int, meter: Meter) -> lis
     """The positive deviations of the decided options in one sum, from `least` up, in no order."""
     found = []
     for batch in batches_of(node, meter):
+        # The entries are sorted by sum, and within a sum by amount.
         start = bisect_left(batch.deviations, (number, least))
         stop = bisect_left(batch.deviations, (number + 1, 0))
         found += batch.deviations[start:stop]
@@ -156,8 +164,8 @@ def decided_deviations(node: Node, number: int, least: int, meter: Meter) -> lis
 
 def all_groups(node: Node, meter: Meter) -> list[LiveGroup]:
     """The node's groups, decided or not, by rising number."""
+    pay(node, ENTRIES_PER_WORK * (node.size + node.decided.size), meter)
     groups = node.undecided + [group for batch in batches_of(node, meter) for group in batch.groups]
-    pay(node, ENTRIES_PER_WORK * size_of(groups), meter)
     return sorted(groups, key=number_of)
 
 
@@ -166,5 +174,6 @@ ENTRIES_PER_WORK = 8
 
 
 def pay(node: Node, entries: int, meter: Meter, price_width: int = 1) -> None:
+    """For the limits: count that many entries as `work`."""
     widest = max(node.conditions.width, price_width)
     meter.add("work", (1 + entries // ENTRIES_PER_WORK) * widest**2)

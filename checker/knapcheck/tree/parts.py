@@ -29,16 +29,13 @@ class ScoredGroup(NamedTuple):
     spans: list[Span]
 
 
-def check(node: Node, step: PartsStep, place: str, meter: Meter) -> tuple[Iterator[Node | None], int]:
-    """The children, and how many numbers are made for them."""
+def check(node: Node, step: PartsStep, place: str, meter: Meter) -> Iterator[Node]:
+    """The children, each of which is made when it is taken."""
     pricing = pricing_of(node, step, place, meter)
     groups = all_groups(node, meter)
     inside, outside = places_of(step.parts, groups, place)
-    size = size_of(groups)
-    sums = len(node.conditions.boxes)
-    pay(node, ENTRIES_PER_WORK * (size + 4 * sums), meter, pricing.width)
-    held = (size + sums) * max(node.conditions.width, pricing.width)
-    meter.check("numbers", held)
+    pay(node, ENTRIES_PER_WORK * (size_of(groups) + 4 * len(node.conditions.boxes)), meter, pricing.width)
+    meter.check("numbers", numbers_made(node, step))
     scores = pricing.scores(groups)
 
     # Clause 9.2.
@@ -50,11 +47,16 @@ def check(node: Node, step: PartsStep, place: str, meter: Meter) -> tuple[Iterat
     spans = spans_of(groups, node.conditions.boxes)
     scored = list(map(ScoredGroup, groups, scores, spans))
     shared = without_groups(node.conditions, scored)
-    children = (
+    return (
         child_of(shared, [scored[index] for index in indices], part.most)
         for part, indices in zip(step.parts, inside, strict=True)
     )
-    return children, held
+
+
+def numbers_made(node: Node, step: PartsStep) -> int:
+    """For the limits: every option is copied with its score, and so are the conditions."""
+    entries = node.size + node.decided.size + len(node.conditions.boxes)
+    return entries * max(node.conditions.width, width(step.prices))
 
 
 def places_of(parts: list[Part], groups: list[LiveGroup], place: str) -> tuple[list[list[int]], list[int]]:
@@ -78,40 +80,44 @@ def places_of(parts: list[Part], groups: list[LiveGroup], place: str) -> tuple[l
 def spans_of(groups: list[LiveGroup], boxes: list[Box]) -> Iterator[list[Span]]:
     """Each group's span in each sum that it touches, but the value."""
     # For each sum, the term + excess and the term − excess of each option of one group.
-    against: list[list[int]] = [[] for _ in boxes]
-    towards: list[list[int]] = [[] for _ in boxes]
+    raised: list[list[int]] = [[] for _ in boxes]
+    lowered: list[list[int]] = [[] for _ in boxes]
     for group in groups:
         touched = []
         for option in group.options:
             for number, term in option.terms:
-                if not against[number]:
+                if not raised[number]:
                     touched.append(number)
-                against[number].append(term)
-                towards[number].append(term)
+                raised[number].append(term)
+                lowered[number].append(term)
             for number, deviation in option.deviations:
                 box = boxes[number]
                 if number != VALUE and box.settled() and deviation > box.high:
-                    # An option that deviates in a sum has a term there, if only 0. It is the latest.
-                    against[number][-1] += deviation - box.high
-                    towards[number][-1] -= deviation - box.high
+                    # An option that deviates in a sum has a term there, if only 0. It was just appended.
+                    excess = deviation - box.high
+                    raised[number][-1] += excess
+                    lowered[number][-1] -= excess
 
         spans = []
         for number in touched:
-            if len(against[number]) < len(group.options):
+            if len(raised[number]) < len(group.options):
                 # An option with no entry adds 0.
-                against[number].append(0)
-                towards[number].append(0)
-            spans.append(Span(number, least=min(against[number]), greatest=max(towards[number])))
-            against[number].clear()
-            towards[number].clear()
+                raised[number].append(0)
+                lowered[number].append(0)
+            spans.append(Span(number, least=min(raised[number]), greatest=max(lowered[number])))
+            raised[number].clear()
+            lowered[number].clear()
         yield spans
 
 
 def without_groups(conditions: Conditions, groups: list[ScoredGroup]) -> Conditions:
-    """The conditions of a part with no group. Each part then takes back the spans of its own groups."""
+    """The conditions of a part with no group, in which every group is outside.
+
+    Each part then takes back the spans of its own groups. So no part has to visit the groups outside it.
+    """
     boxes = [box_in_part(box) for box in conditions.boxes]
     boxes[VALUE] = CERTAIN
-    return shifted(replace(conditions, boxes=boxes), groups, -1)
+    return shifted(replace(conditions, boxes=boxes), groups, sign=-1)
 
 
 def box_in_part(box: Box) -> Box:
@@ -139,7 +145,7 @@ def shifted(conditions: Conditions, groups: list[ScoredGroup], sign: int) -> Con
 
 def child_of(shared: Conditions, groups: list[ScoredGroup], most: int) -> Node:
     """The selections from one part that score more than `most`. The scores take the place of the value."""
-    conditions = shifted(shared, groups, +1)
+    conditions = shifted(shared, groups, sign=+1)
     conditions.floors[VALUE] = most + 1
     conditions.ceilings[VALUE] = None
     scores = chain.from_iterable(group.scores for group in groups)
