@@ -82,3 +82,11 @@ def test_plain_numbers_round_as_float_does():
 def test_other_numbers_are_not_plain(odd):
     assert Column.from_plain(odd, [odd]) is None
     assert Column.from_plain(f"1\n{odd}", ["1", odd]) is None
+
+
+@pytest.mark.parametrize("count", [2**13, 2**13 + 1, 2**13 + 2, 2**14 + 2])
+def test_plain_numbers_across_blocks(count):
+    texts = [f"{number}.5" for number in range(count)]
+    assert Column.from_plain("\n".join(texts), texts).doubles.tolist() == list(map(float, texts))
+    texts[-1] = ""
+    assert Column.from_plain("\n".join(texts), texts) is None

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ _LONG_EXPONENT = re.compile(rb"e[-+]?[0-9]{3}")
 # A decimal of this many digits is the shortest decimal of its nearest double.
 _FAITHFUL_DIGITS = 15
 _LARGEST_SAFE_INTEGER = 2**53
+# Few enough that the floats of one block stay in the processor's cache.
+_BLOCK_LINES = 2**13
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,13 +76,12 @@ class Column:
         breaks = np.flatnonzero(np.frombuffer(content, np.uint8) == ord("\n"))
         longest = np.diff(breaks, prepend=-1, append=len(content)).max() - 1
         has_exponent = b"e" in content or b"E" in content
-        if len(breaks) + 1 != len(texts) or not 0 < longest <= _LONGEST_PLAIN:
+        if len(breaks) + 1 != len(texts) or not texts[len(texts) - 1] or longest > _LONGEST_PLAIN:
             return None
         if has_exponent and _LONG_EXPONENT.search(content.replace(b"E", b"e")):
             return None
         try:
-            # orjson checks the grammar and rounds as float() does, several times faster.
-            doubles = np.array(orjson.loads(b"[" + content.replace(b"\n", b",") + b"]"), dtype=np.float64)
+            doubles = _plain_doubles(content, breaks)
         except orjson.JSONDecodeError:
             return None
         if not has_exponent and longest <= _FAITHFUL_DIGITS:
@@ -189,3 +191,10 @@ def _faithful_doubles(entries: NDArray[Any]) -> Doubles | None:
     ):
         return entries.astype(np.float64, order="C")
     return None
+
+
+def _plain_doubles(content: bytes, breaks: Indices) -> Doubles:
+    """The number on each line. orjson checks the grammar and rounds as float() does, several times faster."""
+    cuts = [-1, *breaks[_BLOCK_LINES::_BLOCK_LINES].tolist(), len(content)]
+    blocks = (content[before + 1 : end].replace(b"\n", b",") for before, end in pairwise(cuts))
+    return np.concatenate([np.fromiter(orjson.loads(b"[" + block + b"]"), np.float64) for block in blocks])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+from collections import defaultdict
 from collections.abc import Container, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -187,9 +189,9 @@ def _number_groups(group: NDArray[Any] | Labels) -> tuple[Labels, Indices]:
         is_first[1:] = group[1:] != group[:-1]
         return group[is_first].tolist(), np.cumsum(is_first) - 1
     labels = group.tolist() if isinstance(group, np.ndarray) else group
-    numbers: dict[Hashable, int] = {}
+    numbers: dict[Hashable, int] = defaultdict(itertools.count().__next__)
     try:
-        codes = np.array([numbers.setdefault(label, len(numbers)) for label in labels], dtype=np.int64)
+        codes = np.fromiter(map(numbers.__getitem__, labels), np.int64)
     except TypeError as error:
         raise InputError(f"group: a label must be text or a number ({error})") from None
     distinct = list(numbers)
