@@ -151,7 +151,7 @@ def colliding_multipliers(megabytes):
     count = 60 * megabytes
     problem = make_problem([[(0, 0, rank) for rank in range(count)]], 10**9, 1)
     intervals = [
-        {"first": rank, "last": rank, "multiplier": str(rank * sys.hash_info.modulus), "enclosure": ["0", "0"]}
+        {"first": rank, "last": rank, "multiplier": str(rank * sys.hash_info.modulus), "enclosure": ["0", "1e60"]}
         for rank in range(count)
     ]
     document = sample("tiny")

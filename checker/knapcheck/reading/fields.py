@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from fractions import Fraction
 from operator import countOf, lt
-from typing import Any, TypeGuard, TypeVar
+from typing import Any, TypeVar
 
 from ..certificate import Column
 from ..limits import Meter, RefusalError
@@ -20,17 +20,13 @@ def unreadable(place: str, wish: str) -> RefusalError:
     return RefusalError("unreadable", f"{place} must {wish}.")
 
 
-def is_list_of(kind: type[Entry], item: object) -> TypeGuard[list[Entry]]:
-    return type(item) is list and countOf(map(type, item), kind) == len(item)
-
-
 def list_of(kind: type[Entry], item: object, place: str) -> list[Entry]:
-    if is_list_of(kind, item):
-        return item
     if type(item) is not list:
         raise unreadable(place, "be a list")
-    index = [type(entry) is kind for entry in item].index(False)
-    raise unreadable(f"{place}[{index}]", f"be {TYPE_NAMES[kind]}")
+    if countOf(map(type, item), kind) < len(item):
+        index = [type(entry) is kind for entry in item].index(False)
+        raise unreadable(f"{place}[{index}]", f"be {TYPE_NAMES[kind]}")
+    return item
 
 
 def pair_of(kind: type[Entry], item: Any, place: str) -> list[Entry]:
