@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from knapcert.kernels.tree.bundles import Places
+from knapcert.search.tree.effort import Best
 from knapcert.search.tree.parts import Division, scores_of, with_values
 from knapcert.search.tree.steps import Proof, whole_text
 from knapcert.search.tree.system import System
@@ -27,7 +28,7 @@ class Apart:
         division: Division,
         parts: list[tuple[Places, System]],
         prices: tuple[int, list[int]],
-        new_search: Callable[[System], Search],
+        new_search: Callable[[Best], Search],
         start: Places | None,
     ) -> None:
         """`prices` are those of the value, which is positive, and of the links. `start` meets the parts' rows."""
@@ -68,11 +69,11 @@ class Apart:
 
     def _start_part(self) -> Search:
         part = len(self.searches)
-        search = self._new_search(self._systems[part])
+        best = Best(self._systems[part])
         if self._start is not None:
-            search.best.offer(np.flatnonzero(np.isin(self._options[part], self._start)).astype(np.uint32))
-        self.searches.append(search)
-        return search
+            best.offer(np.flatnonzero(np.isin(self._options[part], self._start)).astype(np.uint32))
+        self.searches.append(self._new_search(best))
+        return self.searches[-1]
 
     def release(self) -> None:
         """Its proof will not be needed."""

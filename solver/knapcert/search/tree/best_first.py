@@ -4,7 +4,6 @@ import heapq
 import itertools
 import math
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from knapcert.search.tree.effort import Best, Effort
 from knapcert.search.tree.hunting import Hunter
 from knapcert.search.tree.labels import labelled
 from knapcert.search.tree.linking import Linked
+from knapcert.search.tree.lone_budget import Budget, lone_budget, solve_lone
 from knapcert.search.tree.nodes import Node, Region, quick_proof
 from knapcert.search.tree.parts import divide
 from knapcert.search.tree.presolving import presolve
@@ -35,6 +35,8 @@ _NEGLIGIBLE = 0.05
 _CENTRINGS = 3
 _CENTRINGS_FOR_FEASIBILITY = 12
 _LAST_DIVES = 6
+# A hard part must not keep the others waiting.
+_LOOKS_OF_A_PART = 300
 
 
 @dataclass(eq=False)
@@ -46,9 +48,10 @@ class _Open:
 
 
 class Search:
-    def __init__(self, system: System, effort: Effort, gap: Fraction = Fraction(0)) -> None:
-        self._system, self._effort = system, effort
-        self.best = Best(system, gap)
+    def __init__(self, best: Best, effort: Effort, *, is_part: bool = False, is_exact: bool = True) -> None:
+        """`is_exact` says that the checker has no fewer live options here than the best plan's system has."""
+        system = best.system
+        self.best, self._system, self._effort = best, system, effort
         self._hunter = Hunter(system, effort, self.best)
         self._labelled: System | None = None
         self._parts: Linked | None = None
@@ -62,21 +65,36 @@ class Search:
         self._gap = 0.0
         self.work = 0
 
-        opening, live = presolve(system)
-        self._nodes = [Node(math.inf, opening=opening)]
-        if live is not None:
-            self._start(live)
+        opening, live, is_presolved_exactly = presolve(system)
+        self._is_exact = is_exact and is_presolved_exactly
+        self._root = Node(math.inf)
+        self._nodes = [Node(math.inf, opening=opening, children=[] if live is None else [self._root]), self._root]
+        if live is None:
+            return
+        piece = Slice(system, live, boxes.full_box(system))
+        if self._is_exact and (budget := lone_budget(piece)) is not None:
+            self._solve_lone(piece, budget, _LOOKS_OF_A_PART if is_part else math.inf)
+        if self._root.most > best.cutoff:
+            self._start(piece)
+        else:
+            self._closed_most = self._root.most
 
-    def _start(self, live: Places) -> None:
+    def _solve_lone(self, piece: Slice, budget: Budget, looks: float) -> None:
+        self.work += 4 * boxes.work_of(piece)
+        if (proof := solve_lone(piece, budget, self.best, self._effort, looks)) is not None:
+            self._root.add(proof)
+            self.best.most = proof.most
+
+    def _start(self, piece: Slice) -> None:
         """Bound the root at thresholds that its LP's own point agrees with."""
-        piece = Slice(self._system, live, boxes.full_box(self._system))
         region = self._region(piece, boxes.likely_slots(self._system), None)
         division = divide(piece, with_links=False)
         for centring in range(0 if division else _CENTRINGS_FOR_FEASIBILITY):
             if (region.wanted == region.point).all() or (centring >= _CENTRINGS and region.holds_at_point):
                 break
             region = self._region(piece, region.wanted, region.prices)
-        self._root = self._add(self._nodes[0], region)
+        self._whole = region
+        self._open_with(self._root, region)
         if division is not None:
             self._parts = Linked(division, region.prices, self.best, self._effort, self._new_search)
 
@@ -133,30 +151,31 @@ class Search:
             self._parts.insist()
         for dive in range(_LAST_DIVES):
             if self.best.picks is None and self._open:
-                self._hunt(self._open[0][2].region if dive % 2 else self._root.region, heeding_stops=False)
+                self._hunt(self._open[0][2].region if dive % 2 else self._whole, heeding_stops=False)
 
     def proof(self, cost: float) -> Proof:
         """The lowest bound whose proof the checker can follow within the cost."""
         if self._parts is not None and (proof := self._parts.proof(cost)) is not None:
-            self._root.node.add(proof)
+            self._root.add(proof)
         return quick_proof(self._nodes, self.most, cost)
 
-    def _new_search(self, system: System) -> "Search":
-        return Search(system, self._effort)
+    def _new_search(self, best: Best) -> "Search":
+        return Search(best, self._effort, is_part=True, is_exact=self._is_exact)
 
     def _region(self, piece: Slice, wanted: Indices, start: Doubles | None) -> Region:
         self.work += boxes.work_of(piece)
         return boxes.region_of(piece, wanted, start, self._effort)
 
-    def _add(self, parent: Node, region: Region) -> _Open:
+    def _add(self, parent: Node, region: Region) -> None:
         node = Node(parent.most)
-        node.add(boxes.own_proof(self._system, region))
         parent.children.append(node)
         self._nodes.append(node)
+        self._open_with(node, region)
+
+    def _open_with(self, node: Node, region: Region) -> None:
+        node.add(boxes.own_proof(self._system, region))
         self._effort.memory_left -= _NODE_BYTES + region.prices.nbytes + region.held_bytes
-        entry = _Open(node, region)
-        self._keep(entry)
-        return entry
+        self._keep(_Open(node, region))
 
     def _keep(self, entry: _Open) -> None:
         if entry.node.most > self.best.cutoff:
@@ -225,7 +244,7 @@ class Search:
 
     def _try_links(self) -> None:
         self._has_tried_links = True
-        root = self._root.region
+        root = self._whole
         division = divide(Slice(self._system, root.live, root.box), with_links=True)
         if division is not None and self._parts is None:
             self._parts = Linked(division, root.prices, self.best, self._effort, self._new_search)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -18,6 +18,8 @@ TASK_WORK = 10_000
 _LONGEST_SLICE = 1_000_000
 _STEPS_PER_WORK = 16
 
+Amount = float | Fraction | None
+
 
 def _slices() -> Iterator[int]:
     return budgets(walking.advance, _LONGEST_SLICE, steps_each=_STEPS_PER_WORK)
@@ -26,6 +28,8 @@ def _slices() -> Iterator[int]:
 @dataclass(kw_only=True)
 class Effort:
     control: Control
+    # One unit of the value in the user's terms. It is negative for a minimum.
+    unit: Fraction
     # The bytes that proofs and open nodes may still take.
     memory_left: int
     # The groups' sizes in the certificate, without the option of picking nothing, and the number of the first label.
@@ -40,6 +44,16 @@ class Effort:
         """The work to do before the next look at the clock."""
         return next(self._budgets)
 
+    def in_user_terms(self, value: Amount, most: Amount) -> tuple[Fraction | None, Fraction | None]:
+        """The lower and the upper bound on the optimum, from a plan's value and a bound of the whole problem."""
+        attained, bound = (
+            None if end is None or abs(end) == math.inf else int(end) * self.unit for end in (value, most)
+        )
+        return (attained, bound) if self.unit > 0 else (bound, attained)
+
+    def report(self, bounds: Callable[[], tuple[Amount, Amount]]) -> None:
+        self.control.report(lambda: self.in_user_terms(*bounds()))
+
     def should_stop(self) -> bool:
         if self.memory_left < 0:
             self.control.stopped = self.control.stopped or "memory_limit"
@@ -50,7 +64,7 @@ class Best:
     """The best plan so far. Its value is minus infinity while there is none."""
 
     def __init__(self, system: System, gap: Fraction = Fraction(0)) -> None:
-        self.system, self._gap = system, gap
+        self.system, self.gap = system, gap
         self.picks: Places | None = None
         self.value: float = -math.inf
         # A bound on the optimum.
@@ -66,7 +80,7 @@ class Best:
     @property
     def cutoff(self) -> float:
         """Selections that are worth no more than this need not be found. It never falls."""
-        if not self._gap or self.picks is None:
+        if not self.gap or self.picks is None:
             return self.value
         # A negative value shrinks as it improves, but not beyond the bound.
-        return self.value + math.floor(self._gap * max(self.value, -self.most, 0))
+        return self.value + math.floor(self.gap * max(self.value, -self.most, 0))

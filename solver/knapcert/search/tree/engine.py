@@ -13,7 +13,7 @@ from knapcert.results.answers import Work
 from knapcert.search.requests import Found, Request
 from knapcert.search.tree.best_first import Search
 from knapcert.search.tree.building import system_of
-from knapcert.search.tree.effort import Effort
+from knapcert.search.tree.effort import Best, Effort
 from knapcert.search.tree.steps import Step, spelled_out
 from knapcert.search.tree.wholes import FIRST_CONSTRAINT
 
@@ -25,18 +25,19 @@ def solve_several(problem: Problem, request: Request) -> Found:
     system, group_starts, unit = system_of(problem)
     effort = Effort(
         control=request.control,
+        unit=unit,
         memory_left=request.memory_limit,
         listed_sizes=problem.table.sizes,
         first_label=FIRST_CONSTRAINT + len(problem.further_constraints),
     )
-    search = Search(system, effort, request.gap)
-    best = search.best
+    best = Best(system, request.gap)
     if request.start is not None:
         best.offer((group_starts[:-1] + request.start).astype(np.uint32))
 
+    search = Search(best, effort)
     while not search.is_finished and not effort.should_stop():
         search.advance()
-        request.control.report(lambda: _in_user_terms(best.value, search.most, unit))
+        effort.report(lambda: (best.value, search.most))
     if not search.is_finished:
         search.insist()
 
@@ -49,14 +50,9 @@ def solve_several(problem: Problem, request: Request) -> Found:
     if best.picks is None:
         return Found(is_infeasible=True, certify=partial(certify, None, None, None), work=work)
     positions = best.picks - group_starts[:-1]
-    lower, upper = _in_user_terms(best.value, proof.most, unit)
+    lower, upper = effort.in_user_terms(best.value, proof.most)
     certify = partial(certify, {"selection": positions}, lower, upper)
     return Found(positions=positions, lower=lower, upper=upper, certify=certify, work=work)
-
-
-def _in_user_terms(value: float, most: float, unit: Fraction) -> tuple[Fraction | None, Fraction | None]:
-    attained, bound = (None if abs(end) == math.inf else int(end) * unit for end in (value, most))
-    return (attained, bound) if unit > 0 else (bound, attained)
 
 
 def _certificate(

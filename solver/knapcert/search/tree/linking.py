@@ -40,7 +40,7 @@ _COMBINING_WORK = 30 * TASK_WORK
 
 class Linked:
     def __init__(
-        self, division: Division, prices: Doubles, best: Best, effort: Effort, new_search: Callable[[System], Search]
+        self, division: Division, prices: Doubles, best: Best, effort: Effort, new_search: Callable[[Best], Search]
     ) -> None:
         """`prices` are those of the LP, for each row of the best plan's system."""
         self._division, self._best, self._effort, self._new_search = division, best, effort, new_search

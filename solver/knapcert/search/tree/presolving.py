@@ -20,6 +20,8 @@ class Presolved(NamedTuple):
     opening: Proof
     # The options that live after them, or None if they close the node.
     live: Places | None
+    # Whether the checker is sure to be left with just these. Otherwise it may kill some more.
+    is_exact: bool = True
 
 
 def presolve(system: System) -> Presolved:
@@ -32,7 +34,7 @@ def presolve(system: System) -> Presolved:
     entries, rows, *_ = system.rounded
     live, box = system.every_option, full_box(system)
     steps: list[Step] = []
-    cost = 0
+    cost, is_exact = 0, True
     for _ in range(_MOST_PASSES):
         survey = gathering.survey(live, entries, rows, *box)
         prices = (survey.greatest <= rows.floor) * 1.0 - (survey.least >= rows.ceiling)
@@ -48,4 +50,6 @@ def presolve(system: System) -> Presolved:
             break
         steps.append(bound.pricing.step("narrow"))
         live = survivors
-    return Presolved(Proof(-math.inf, steps, cost), live)
+        # Every true slack is a multiple of the finest priced unit.
+        is_exact &= 4 * bound.error < 0.5 ** int(system.rounded.exponents[prices != 0].max())
+    return Presolved(Proof(-math.inf, steps, cost), live, is_exact)

@@ -1,0 +1,122 @@
+"""Rule 10: where only one limit is left, as in most parts, the search for one budget takes over."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from knapcert.family.thresholds import Family
+from knapcert.kernels.tree import gathering
+from knapcert.model.column import Column
+from knapcert.model.problem import Problem
+from knapcert.model.table import Table
+from knapcert.search.budget.core.opening import CoreProof
+from knapcert.search.budget.engine import default_loop
+from knapcert.search.budget.plan_goal import PlanGoal
+from knapcert.search.budget.proofs import OptimumClaim
+from knapcert.search.control import Control
+from knapcert.search.tree.cores import Slice
+from knapcert.search.tree.effort import Best, Effort
+from knapcert.search.tree.steps import Proof, Step, whole_text
+from knapcert.search.tree.wholes import Wholes
+
+
+class Budget(NamedTuple):
+    row: int
+    # +1 for the row's ceiling, and -1 for its floor.
+    side: int
+
+
+class _Borrowed(Control):
+    """Stops with the whole search, or after so many looks at the clock. Only the whole problem's bounds are reported."""
+
+    def __init__(self, effort: Effort, looks: float) -> None:
+        super().__init__()
+        self._effort, self._looks = effort, looks
+
+    def should_stop(self) -> bool:
+        self._looks -= 1
+        if self._effort.should_stop() or self._looks < 0:
+            self.stopped = "time_limit"
+        return self.stopped is not None
+
+    def report(self, bounds: Callable[[], tuple[Fraction | None, Fraction | None]]) -> None:
+        if self._looks == math.inf:
+            self._effort.report(bounds)
+
+
+def lone_budget(piece: Slice) -> Budget | None:
+    """The only row that a selection could break, if it and the value are not both uncertain."""
+    system, live, box = piece
+    entries, rows, *_ = system.rounded
+    survey = gathering.survey(live, entries, rows, *box)
+    breakable = np.flatnonzero((survey.matters | (system.rows.risk > 0))[1:]) + 1
+    if len(breakable) != 1 or system.rows.offset[[0, breakable[0]]].any():
+        return None
+    row = int(breakable[0])
+    if system.rows.risk[row]:
+        return None if system.rows.risk[0] else Budget(row, int(system.rows.sign[row]))
+    return Budget(row, 1 if survey.greatest[row] + rows.rounding[row] > rows.ceiling[row] else -1)
+
+
+def solve_lone(piece: Slice, budget: Budget, best: Best, effort: Effort, looks: float) -> Proof | None:
+    """Offer its best plan, and return its proof if that is one step. The checker must have just these live options."""
+    problem = _problem_of(piece, budget)
+    family = Family(problem, integer_claim=True)
+    if not len(family.feasible_ranks):
+        return None
+    control = _Borrowed(effort, looks)
+    goal = PlanGoal(family, control, gap=best.gap, memory_limit=max(effort.memory_left, 0))
+    starts = problem.table.starts[:-1]
+    if best.picks is not None and np.isin(best.picks, piece.live).all():
+        goal.offer(family.form.picks(piece.live.searchsorted(best.picks) - starts))
+    default_loop(goal)
+    upper, closures = goal.conclude()
+    effort.counts.update(family.counts)
+    best.offer(piece.live[starts + family.form.positions(goal.picks)])
+    if not all(isinstance(closure.proof, CoreProof) for closure in closures):
+        return None
+    claim = OptimumClaim(
+        problem=problem,
+        lower=goal.lower,
+        upper=upper,
+        multipliers=goal.multipliers,
+        picks=goal.picks,
+        closures=closures,
+    )
+    # That search has already cut its proof down to what is quick to check.
+    return Proof(int(upper), partial(_steps, claim, int(piece.system.rows.number[budget.row]), budget.side), 0)
+
+
+def _problem_of(piece: Slice, budget: Budget) -> Problem:
+    system = piece.system.with_only(piece.live)
+    values, is_entry = system.starts[:-1], system.entry_rows == budget.row
+    weights, slots = np.zeros(len(values), system.terms.dtype), system.slots[values]
+    weights[system.entry_options[is_entry]] = budget.side * system.terms[is_entry]
+    is_on_value = bool(system.rows.risk[0])
+    if not is_on_value:
+        slots[system.entry_options[is_entry]] = system.slots[is_entry]
+    columns = map(_column, (system.terms[values], weights, system.risks.thresholds[slots]))
+    starts = system.owners.searchsorted(np.arange(system.group_count + 1))
+    return Problem(
+        table=Table(*columns, starts=starts, groups=range(system.group_count)),
+        capacity=Fraction(system.rows.ceiling[budget.row] if budget.side > 0 else -system.rows.floor[budget.row]),
+        gamma=system.risks.gamma[system.rows.risk[0 if is_on_value else budget.row]],
+        uncertain="value" if is_on_value else "weight",
+    )
+
+
+def _column(wholes: Wholes) -> Column:
+    if wholes.dtype == object:
+        return Column.from_spellings([whole_text(int(whole)) for whole in wholes])
+    return Column.parse("term", wholes)
+
+
+def _steps(claim: OptimumClaim, number: int, side: int) -> list[Step]:
+    proof = claim.certify().proof
+    step: dict[str, Any] = {"step": "knapsack", "sums": [0], "prices": ["1"], "budget": number}
+    step["side"] = "at_most" if side > 0 else "at_least"
+    return [step | {"intervals": proof["intervals"], "searches": proof["searches"]}]
