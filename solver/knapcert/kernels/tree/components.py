@@ -38,7 +38,7 @@ def label(live: Places, entries: Entries, joins: Flags, group_count: int) -> tup
             if joins[row] and group_parts[group] < 0:
                 group_parts[group] = row
             elif joins[row]:
-                parent[_root(parent, row)] = _root(parent, group_parts[group])
+                parent[_root(parent, int(row))] = _root(parent, group_parts[group])
 
     row_parts, count = np.full(len(joins), -1), 0
     for index in range(group_count):

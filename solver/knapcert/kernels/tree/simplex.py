@@ -77,13 +77,11 @@ def _excess(live: Live, node: Node, lp: Simplex, place: int) -> float:
     variable = node.basic[place]
     share: float = lp.share[place]
     if variable <= SLACK:
-        if share > node.ceiling[SLACK - variable]:
-            share -= node.ceiling[SLACK - variable]
-            return share
-        if share < node.floor[SLACK - variable]:
-            share -= node.floor[SLACK - variable]
-            return share
-        return 0
+        floor: float = node.floor[SLACK - variable]
+        ceiling: float = node.ceiling[SLACK - variable]
+        if share > ceiling:
+            return share - ceiling
+        return share - floor if share < floor else 0
     return share if share < 0 or variable == ARTIFICIAL or not live.alive[variable] else 0
 
 

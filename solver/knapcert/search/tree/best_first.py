@@ -236,7 +236,7 @@ class Search:
         return True
 
     def _risk_misjudged(self, picks: Places, box: Box) -> int:
-        """An unsettled risk whose row these picks break, or else the first, which is the value's if that is unsettled."""
+        """An unsettled risk whose row these picks break, or else the first unsettled one. The value's comes first."""
         risks = self._system.rows.risk
         is_unsettled = (box.low < box.high)[risks]
         is_culprit = is_unsettled & self._system.broken(self._system.worst_totals(picks))

@@ -54,6 +54,11 @@ class Bound:
     slack: float
     error: float
 
+    @property
+    def costs(self) -> Doubles:
+        """The live options' reduced costs."""
+        return self.slack + self.error - self.reach
+
     def survivors(self, target: float) -> Places:
         """The live options that a `narrow` step may leave, where the value must reach the target."""
         gain_price = self.pricing.stated[0]

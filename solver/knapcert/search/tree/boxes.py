@@ -5,6 +5,7 @@ the width times the root of the number of thresholds.
 """
 
 import math
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ def full_box(system: System) -> Box:
 def likely_slots(system: System) -> Indices:
     """A plan's own threshold has about Γ of its n picks above it, so start that share below the top."""
     low, high = full_box(system)
-    shares = np.array([float(min(gamma / system.group_count, 1)) for gamma in system.risks.gamma])
+    shares = np.array([float(min(gamma / system.group_count, Fraction(1))) for gamma in system.risks.gamma])
     slots: Indices = high - np.rint((high - low) * shares).astype(np.int64)
     return slots
 

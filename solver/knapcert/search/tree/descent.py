@@ -29,9 +29,8 @@ class _Finished(NamedTuple):
 def first_gap(system: System, region: Region) -> float:
     """How far under the region's bound to aim first, in the scale of the rounded value."""
     bound = region.bound
-    costs = bound.slack + bound.error - bound.reach
-    costs = costs[costs > 64 * bound.error]
-    choices = min(_FIRST_CHOICES + np.count_nonzero(region.prices), len(costs) - 1)
+    costs = bound.costs[bound.costs > 64 * bound.error]
+    choices = min(_FIRST_CHOICES + int(np.count_nonzero(region.prices)), len(costs) - 1)
     return float(np.partition(costs, choices)[choices]) if len(costs) else 1.0
 
 

@@ -1,12 +1,14 @@
 """Good plans before they can be proved best: short searches among a few options. Nothing here is part of a proof."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from knapcert.kernels.tree.bundles import Doubles, Flags, Places
-from knapcert.search.tree import boxes
-from knapcert.search.tree.cores import Slice
+from knapcert.search.tree import beam, boxes
+from knapcert.search.tree.cores import Slice, gathered, selection_with
+from knapcert.search.tree.descent import first_gap
 from knapcert.search.tree.effort import TASK_WORK, Best, Effort
 from knapcert.search.tree.nodes import Region
 from knapcert.search.tree.rounds import Round
@@ -21,6 +23,10 @@ _PATIENCE = 12
 _HUNTS_PER_GROUND = 4
 _BROAD_HUNTS = 2
 _MANY_ROWS = 5
+_FIRST_WIDTH, _MOST_WIDTH = 300, 50_000
+_BEAM_CHOICES = 400
+# What a beam costs for each group, and for each state that it keeps there.
+_GROUP_WORK, _STATE_WORK = 5000, 10
 
 
 class Hunter:
@@ -31,6 +37,7 @@ class Hunter:
         self._choices = float(_FIRST_CHOICES)
         self._allowance = float(_FIRST_WORK)
         self._ground: Region | None = None
+        self._width, self._beam_work = _FIRST_WIDTH, 0
         self.hunts = self.failures = self.work = 0
 
     @property
@@ -46,13 +53,38 @@ class Hunter:
         self.failures += 1
         if ground is None:
             return
+        should_stop = self._effort.should_stop if heeding_stops else lambda: False
+        dive_work = self.work - self._beam_work
+        if self._width <= _MOST_WIDTH and self._beam_work + self._next_beam_work() < dive_work:
+            self._beam(ground, should_stop)
+        else:
+            self._dive(ground, should_stop)
+        if self._best.value > before:
+            self.failures = 0
+
+    def _next_beam_work(self) -> int:
+        return min(self._system.group_count, _BEAM_CHOICES // 2) * (_GROUP_WORK + _STATE_WORK * self._width)
+
+    def _beam(self, ground: Region, should_stop: Callable[[], bool]) -> None:
+        """Each beam is twice as wide as the last."""
+        piece = self._near_point(ground, _BEAM_CHOICES)
+        found = gathered(piece)
+        work = len(ground.live)
+        if len(found.options) and 0 < len(found.rows) <= beam.MOST_ROWS:
+            temperature = first_gap(self._system, ground) * self._random.uniform(0.4, 1)
+            for picks in beam.beam_plans(found, ground.prices[found.rows], temperature, self._width, should_stop):
+                self._best.offer(selection_with(piece, picks))
+            work += self._next_beam_work()
+        self._width *= 2
+        self._beam_work += work
+        self.work += work
+
+    def _dive(self, ground: Region, should_stop: Callable[[], bool]) -> None:
         hunt = Round(self._effort, self._best, self._near(ground), ground.prices, -math.inf, is_hunt=True)
         while not hunt.is_finished and hunt.work < self._allowance:
             hunt.advance(min(self._effort.next_slice(), math.ceil(self._allowance - hunt.work)))
-            if heeding_stops and self._effort.should_stop():
+            if should_stop():
                 break
-        if self._best.value > before:
-            self.failures = 0
         self.work += hunt.work + len(ground.live)
         self._effort.memory_left += hunt.held_bytes
         self._adapt(has_finished=hunt.is_finished)
@@ -82,13 +114,16 @@ class Hunter:
             self._choices = min(max(self._choices * (1.1 if has_finished else 0.8), 10), most)
             self._allowance = min(self._allowance * 1.05, _MOST_WORK)
 
+    def _near_point(self, ground: Region, choices: int) -> Slice:
+        system = self._system
+        live = _cheapest(ground.live, ground.bound.costs, system.group_count + choices)
+        return Slice(system, np.union1d(live, _best_of_each(system, ground)), ground.box)
+
     def _near(self, ground: Region) -> Slice:
         system, bound, picks = self._system, ground.bound, self._best.picks
-        costs = bound.slack + bound.error - bound.reach
         choices = int(self._choices)
         if picks is None:
-            live = _cheapest(ground.live, costs, system.group_count + choices + 2 * np.count_nonzero(ground.prices))
-            return Slice(system, np.union1d(live, _best_of_each(system, ground)), ground.box)
+            return self._near_point(ground, choices + 2 * int(np.count_nonzero(ground.prices)))
 
         is_picked = np.zeros(len(system.owners), np.bool_)
         is_picked[picks] = True
@@ -96,7 +131,7 @@ class Hunter:
         is_hopeful = ~is_picked[ground.live] & (bound.reach >= least)
         if self.hunts % 2 and self.hunts > _BROAD_HUNTS:
             is_hopeful &= self._in_focus(ground)
-        costs = costs[is_hopeful]
+        costs = bound.costs[is_hopeful]
         # The addition lets chance leave out even the options that the LP prefers.
         typical = np.partition(costs, choices)[choices] if choices < len(costs) else 0.0
         chances = (costs + typical / 8 + bound.error) * self._random.exponential(size=len(costs))

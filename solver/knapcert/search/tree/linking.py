@@ -44,7 +44,7 @@ class Linked:
     ) -> None:
         """`prices` are those of the LP, for each row of the best plan's system."""
         self._division, self._best, self._effort, self._new_search = division, best, effort, new_search
-        self._parts = [part_system(division, part) for part in range(division.count)]
+        self._parts = [part_system(division, part) for part in range(division.part_count)]
         self._offers = Offers(division)
         self._stride = _FIRST_STRIDE
         self._trials = self.work = 0
@@ -101,7 +101,7 @@ class Linked:
         offers = self._offers.system()
         self._combine(offers)
         self._trials += 1
-        if not is_new and self._trial.is_finished or self._trials >= _MOST_TRIALS:
+        if (not is_new and self._trial.is_finished) or self._trials >= _MOST_TRIALS:
             self.is_finished = True
             return
         if self._trial is not self._lowest:

@@ -31,7 +31,7 @@ class Budget(NamedTuple):
 
 
 class _Borrowed(Control):
-    """Stops with the whole search, or after so many looks at the clock. Only the whole problem's bounds are reported."""
+    """Stops with the whole search, or after so many looks at the clock. A part's bounds are not reported."""
 
     def __init__(self, effort: Effort, looks: float) -> None:
         super().__init__()
@@ -99,10 +99,15 @@ def _problem_of(piece: Slice, budget: Budget) -> Problem:
     is_on_value = bool(system.rows.risk[0])
     if not is_on_value:
         slots[system.entry_options[is_entry]] = system.slots[is_entry]
-    columns = map(_column, (system.terms[values], weights, system.risks.thresholds[slots]))
-    starts = system.owners.searchsorted(np.arange(system.group_count + 1))
+    table = Table(
+        value=_column(system.terms[values]),
+        weight=_column(weights),
+        deviation=_column(system.risks.thresholds[slots]),
+        starts=system.owners.searchsorted(np.arange(system.group_count + 1)),
+        groups=range(system.group_count),
+    )
     return Problem(
-        table=Table(*columns, starts=starts, groups=range(system.group_count)),
+        table=table,
         capacity=Fraction(system.rows.ceiling[budget.row] if budget.side > 0 else -system.rows.floor[budget.row]),
         gamma=system.risks.gamma[system.rows.risk[0 if is_on_value else budget.row]],
         uncertain="value" if is_on_value else "weight",

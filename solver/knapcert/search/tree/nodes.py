@@ -1,6 +1,7 @@
 """The upper part of the tree, which stays in memory, and the choice of a proof from all that its nodes have."""
 
 import math
+import sys
 from dataclasses import dataclass, field
 
 from knapcert.kernels.tree.bundles import Doubles, Places
@@ -62,6 +63,8 @@ def cheapest_proof(nodes: list[Node], most: float) -> Proof:
 
 def quick_proof(nodes: list[Node], least: float, cost: float) -> Proof:
     """The lowest bound from `least` up that can be proved within the cost, or else the cheapest proof of all."""
+    # What cannot be proved at all costs infinitely much.
+    cost = min(cost, sys.float_info.max)
     proof = cheapest_proof(nodes, least)
     if proof.cost <= cost:
         return proof

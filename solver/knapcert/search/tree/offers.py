@@ -15,7 +15,7 @@ class Offers:
         self._division = division
         # The value, and the links by rising row.
         self.rows = np.concatenate(([0], np.sort(division.links)))
-        self._members = [np.flatnonzero(division.group_parts == part) for part in range(-1, division.count)]
+        self._members = [np.flatnonzero(division.group_parts == part) for part in range(-1, division.part_count)]
         # For each part: the picks of each offer, by their totals in those rows.
         self._offers: list[dict[tuple[int, ...], Places]] = [{} for _ in self._members]
 

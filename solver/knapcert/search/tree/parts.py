@@ -33,7 +33,7 @@ class Division(NamedTuple):
     row_parts: Indices
 
     @property
-    def count(self) -> int:
+    def part_count(self) -> int:
         return int(self.group_parts.max()) + 1
 
 

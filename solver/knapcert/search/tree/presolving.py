@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from knapcert.kernels.tree import gathering
 from knapcert.kernels.tree.bundles import Places
 from knapcert.search.tree.bounds import bound_of

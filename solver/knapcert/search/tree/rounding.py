@@ -32,7 +32,7 @@ class Rounded(NamedTuple):
         return _floor(target, self.value_offset, int(self.exponents[0]), float(self.rows.size[0]))
 
     def value_at_most(self, scaled: Fraction) -> int:
-        return math.floor(scaled * 2 ** int(self.exponents[0])) + self.value_offset
+        return math.floor(scaled * (1 << int(self.exponents[0]))) + self.value_offset
 
 
 def rounded(system: System) -> Rounded:
@@ -47,7 +47,7 @@ def rounded(system: System) -> Rounded:
     thresholds = _divided(risks.thresholds, np.repeat(risk_exponents, np.diff(risks.starts)))
 
     # No more picks than there are groups can deviate, and a lower Γ only weakens a bound.
-    gamma = np.array([float(min(gamma, groups + 1)) for gamma in risks.gamma])[rows.risk]
+    gamma = np.array([float(min(gamma, Fraction(groups + 1))) for gamma in risks.gamma])[rows.risk]
     is_whole = np.array([gamma.denominator == 1 for gamma in risks.gamma])[rows.risk]
     counts = np.minimum(np.bincount(system.entry_rows, minlength=system.row_count), groups)
     total = np.minimum(np.bincount(system.entry_rows, np.abs(terms), system.row_count), counts)

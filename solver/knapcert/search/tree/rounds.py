@@ -197,7 +197,8 @@ class Round:
         owners = system.owners[live]
         undecided = live[np.bincount(owners)[owners] > 1]
         if not len(undecided):
-            task.steps.append(steps := [])
+            steps: list[Step] = []
+            task.steps.append(steps)
             self._fold(task, Slice(system, live, box), steps, is_stuck=False)
             return
         option = undecided[np.abs(shares[undecided] - 0.5 - _LEAST_SHARE).argmin()]
