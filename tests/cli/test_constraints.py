@@ -120,6 +120,16 @@ def test_an_infeasible_model_names_its_conflict_and_the_way_out(shop):
     assert [remedy["needed"] for remedy in answer["remedies"]] == ["8", "3"]
 
 
+def test_a_rule_with_many_limits_hides_no_other(tmp_path):
+    rows = [f"g{group},{size},{size},{size}" for group in range(15) for size in (1, 2)]
+    table = written(tmp_path / "many.csv", "\n".join(["group,option,value,cost", *rows]))
+    rules = stating("cost per group <= 1", "count <= 99")
+    assert "count: 15; at most 99 (84 to spare)" in knapcert("solve", table, *rules).out
+    conflict = knapcert("solve", table, *rules, *stating("value >= 16")).out
+    assert "no selection meets these 16 together; drop any one" in conflict
+    assert "value: at least 16" in conflict
+
+
 @settings(max_examples=40)
 @given(st.integers(0, 2**32))
 def test_a_conflict_is_infeasible_and_needs_each_member(seed):

@@ -10,9 +10,11 @@ from knapcert.analysis.priced import priced, read_lines, targets_of, use_lines, 
 from knapcert.analysis.risk import Risk, percent_text, risk_fields, risk_notes, simulation_text
 from knapcert.model.figures import bounds_text, counted, value_text
 from knapcert.model.numbers import short_text
+from knapcert.results.constraint_summary import worst_case_lines
 from knapcert.results.constraints import constraint_document
-from knapcert.results.summaries import listed, name_text, status_line, worst_case_lines
+from knapcert.results.summaries import status_line
 from knapcert.results.views import Line, headline_text
+from knapcert.results.wording import listed, name_text
 
 if TYPE_CHECKING:
     from knapcert.analysis.auditing import Audit, Violation

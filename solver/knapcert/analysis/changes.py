@@ -18,8 +18,8 @@ from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
 from knapcert.model.sums import Sum
 from knapcert.model.table import Table
-from knapcert.results.summaries import label_text, listed
 from knapcert.results.views import Line, Sheet
+from knapcert.results.wording import label_text, listed
 
 NO_PICK = -1
 

@@ -15,8 +15,9 @@ from knapcert.model.outcome import evaluate
 from knapcert.model.problem import Problem
 from knapcert.model.rules.stated import PickList
 from knapcert.results.answers import Result
-from knapcert.results.summaries import name_text, status_line
+from knapcert.results.summaries import status_line
 from knapcert.results.views import Line, Sheet, Viewable, headline_text, short_repr
+from knapcert.results.wording import name_text
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
 

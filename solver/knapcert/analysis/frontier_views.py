@@ -18,8 +18,8 @@ from knapcert.analysis.risk import (
 from knapcert.model.figures import bounds_text
 from knapcert.model.numbers import short_text
 from knapcert.results.answers import Result
-from knapcert.results.summaries import label_text
 from knapcert.results.views import Line, Sheet
+from knapcert.results.wording import label_text
 
 if TYPE_CHECKING:
     from knapcert.analysis.frontier import Frontier, Point

@@ -11,8 +11,9 @@ from knapcert.model.numbers import short_text
 from knapcert.model.origin import Origin
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
+from knapcert.results.constraint_summary import constraint_lines
 from knapcert.results.constraints import ConstraintUse
-from knapcert.results.summaries import constraint_lines, model_lines
+from knapcert.results.model_summary import model_lines
 from knapcert.results.views import Line
 
 TARGET_RATIO = "target ratio"

@@ -19,8 +19,9 @@ from knapcert.model.selection import Selection
 from knapcert.model.sums import Limit
 from knapcert.model.table import unused
 from knapcert.results.answers import Result
-from knapcert.results.summaries import listed, pick_name, status_line
+from knapcert.results.summaries import status_line
 from knapcert.results.views import Line, Sheet, Viewable, headline_text
+from knapcert.results.wording import listed, pick_name
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
 from knapcert.support.text import quoted

@@ -24,8 +24,8 @@ from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
 from knapcert.model.sums import Limit, Link, Objective
 from knapcert.results.answers import Result
-from knapcert.results.summaries import name_text
 from knapcert.results.views import Line, Sheet, Viewable, short_repr
+from knapcert.results.wording import name_text
 from knapcert.support.errors import InputError
 
 Side = Literal["at_most", "at_least"]

@@ -123,7 +123,7 @@ def _show(verdict: knapcheck.Verdict, ties: _Ties, given: "Problem | None", *, h
             *([verdict.lp_message] if verdict.lp_message else []),
         )
         if given is not None:
-            from knapcert.results.summaries import model_lines
+            from knapcert.results.model_summary import model_lines
 
             show_lines(model_lines(given))
     raise typer.Exit(verdict.exit_code)

@@ -42,7 +42,7 @@ def command(
     from knapcert.files.linear.export import export_format, write_model
     from knapcert.files.tables.writing import check_table_path, write_rows
     from knapcert.model.figures import counted
-    from knapcert.results.summaries import model_lines
+    from knapcert.results.model_summary import model_lines
     from knapcert.support.atomic import written_together
 
     export_format(output)

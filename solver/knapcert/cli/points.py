@@ -14,8 +14,8 @@ from knapcert.cli.progress import Activity
 from knapcert.cli.proofs import Certify, Proofs, certifiers
 from knapcert.model.numbers import exact_text, short_text
 from knapcert.results.answers import Progress, Result
-from knapcert.results.summaries import label_text
 from knapcert.results.views import Sheet, headline_text, table_lines
+from knapcert.results.wording import label_text
 
 _LONGEST_SETTING = 40
 _TEXT_WIDTH = 100

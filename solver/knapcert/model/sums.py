@@ -68,6 +68,11 @@ class Limit(Sum):
     at_most: Fraction | None = None
 
     @property
+    def rule(self) -> str:
+        """The name of the user's rule, which all its limits share."""
+        return self.family or self.name
+
+    @property
     def is_one_sided(self) -> bool:
         return self.at_least is None or self.at_most is None
 

@@ -15,9 +15,11 @@ from knapcert.pricing.ratios import Ratios
 from knapcert.pricing.terms import GROSS_MARGIN, MenuOrigin
 from knapcert.pricing.wording import price_text, ratio_lines, spread_text
 from knapcert.results.answers import Result
+from knapcert.results.constraint_summary import conflict_lines, constraint_lines
 from knapcert.results.documents import answer_document, constraints_document
-from knapcert.results.summaries import bounds_lines, conflict_lines, constraint_lines, listed, status_line
+from knapcert.results.summaries import bounds_lines, status_line
 from knapcert.results.views import Line, Sheet, headline_text, short_repr
+from knapcert.results.wording import listed
 
 _HEADER = ("product", "price", "reference_price", "change", "demand", "exposure", "revenue")
 _CHANGE_DIGITS = 6

@@ -9,8 +9,8 @@ from knapcert.model.figures import counted, rounded_text
 from knapcert.model.numbers import short_text
 from knapcert.pricing.model import PricedProduct
 from knapcert.pricing.ratios import Ratios
-from knapcert.results.summaries import label_text
 from knapcert.results.views import Line
+from knapcert.results.wording import label_text
 
 _VANISHING = (
     "under these prices the demands can all fall to 0, and with them the ratio's denominator.",

@@ -32,6 +32,7 @@ class ConstraintUse:
     # `{group: share}`: how much of each pick's deviation the worst case takes, largest first.
     deviating: Mapping[Hashable, Fraction] | None = field(default=None, repr=False, hash=False)
     _is_link: bool = field(default=False, repr=False)
+    _rule: str = field(default="", repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,4 +72,4 @@ def shares_by_group(table: Table, shares: Mapping[int, Fraction]) -> dict[Hashab
 
 def _stated(limit: Limit) -> dict[str, Any]:
     stated = {key: getattr(limit, key) for key in ("name", "at_least", "at_most", "gamma")}
-    return stated | {"_is_link": isinstance(limit, Link)}
+    return stated | {"_is_link": isinstance(limit, Link), "_rule": limit.rule}

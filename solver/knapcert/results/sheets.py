@@ -59,7 +59,7 @@ def _joined_by_label(limits: Sequence[Limit]) -> list[tuple[str, Sum]]:
     """The limits of one rule share a column, if no row is in two of them."""
     families: dict[str, list[Limit]] = {}
     for limit in limits:
-        families.setdefault(limit.family or limit.name, []).append(limit)
+        families.setdefault(limit.rule, []).append(limit)
     sums: list[tuple[str, Sum]] = []
     for name, members in families.items():
         rows = np.concatenate([member.listed_rows for member in members])

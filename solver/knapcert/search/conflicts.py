@@ -15,18 +15,19 @@ MOST_SECONDS_TO_EXPLAIN = 10.0
 
 # One hard subset may use only this share of the time, so that the others are still tried.
 _SHARE_OF_ONE_TRIAL = 0.25
+_FEW_RULES = 12
 # Under this, the first plan ends a search.
 _ANY_GAP = Fraction(10**12)
 
 
 def find_conflict(problem: Problem, search: Search, *, seconds: float, memory_limit: int) -> Conflict:
-    """Drop constraints for as long as the rest are proved infeasible: halves first, and single ones last.
+    """Drop constraints for as long as the rest are proved infeasible: whole rules, then halves, then single ones.
 
     What is kept is infeasible at every step, so the filter may stop at any time. It takes half of `seconds` at
     most, and leaves the rest for `how_far_off`.
     """
     trials = _Trials(problem, search, seconds / 2, memory_limit)
-    kept = list(problem.constraints)
+    kept = _without_needless_rules(list(problem.constraints), trials)
     size = len(kept)
     while size > 1 and not trials.are_over:
         size = (min(size, len(kept)) + 1) // 2
@@ -61,6 +62,18 @@ class _Trials:
         if found.positions is None and not found.is_infeasible:
             self.all_were_settled = False
         return found.is_infeasible
+
+
+def _without_needless_rules(limits: list[Limit], trials: _Trials) -> list[Limit]:
+    """A few rules may give many limits. Without a whole rule, a trial is seldom a close call, so it ends soon."""
+    rules = dict.fromkeys(limit.rule for limit in limits)
+    if len(rules) == len(limits) or len(rules) > _FEW_RULES:
+        return limits
+    for rule in rules:
+        others = [limit for limit in limits if limit.rule != rule]
+        if others and trials.prove_infeasible(others):
+            limits = others
+    return limits
 
 
 def _without_needless_runs(limits: list[Limit], size: int, trials: _Trials) -> list[Limit]:

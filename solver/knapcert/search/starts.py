@@ -4,7 +4,7 @@ from knapcert.model.numbers import short_text
 from knapcert.model.outcome import Use, evaluate
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
-from knapcert.results.summaries import name_text
+from knapcert.results.wording import name_text
 from knapcert.support.doubts import warn
 from knapcert.support.options import in_user_terms
 

@@ -31,7 +31,7 @@ def stated_rules(given: Arguments) -> list[Rule] | None:
 def limits_with_arrays(limits: Sequence[Limit], given: Arguments, table: Table) -> tuple[Limit, ...]:
     """`limits`, followed by those of one call."""
     name = given.name or ("count" if given.terms is None else f"constraint {len(limits) + 1}")
-    if given.name in {limit.family or limit.name for limit in limits}:
+    if given.name in {limit.rule for limit in limits}:
         raise InputError(f"another constraint has the name {quoted(given.name)}")
     if is_matrix(given.terms, table):
         return with_distinct_names([*limits, *matrix_limits(given, name, table)])

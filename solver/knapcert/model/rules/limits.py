@@ -26,7 +26,7 @@ _TRANSLATORS: dict[type[stated.Rule], Callable[[Any, Scope], Iterable[Limit]]] =
 def limits_with(limits: Sequence[Limit], rules: Iterable[stated.Rule], scope: Scope) -> tuple[Limit, ...]:
     """`limits`, followed by those of `rules`."""
     limits = list(limits)
-    chosen_names = {limit.family or limit.name for limit in limits}
+    chosen_names = {limit.rule for limit in limits}
     for rule in rules:
         with rule.placing_errors():
             translate = next((_TRANSLATORS[kind] for kind in type(rule).__mro__ if kind in _TRANSLATORS), None)
