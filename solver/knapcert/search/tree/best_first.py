@@ -199,8 +199,10 @@ class Search:
 
     def _is_narrow(self, region: Region) -> bool:
         """Whether a round may search the box as it is, with the protections Γ·low + Σ (d − high)⁺."""
-        if region.is_point or not region.holds_at_point:
-            return region.is_point
+        if region.is_point or self._hunter.suspects_infeasibility:
+            return True
+        if not region.holds_at_point:
+            return False
         gamma = np.zeros(len(region.point))
         gamma[self._system.rows.risk] = self._system.rounded.rows.gamma
         loss = float(stakes_of(self._system, region.box, region.prices) @ (gamma + 1))
@@ -224,7 +226,8 @@ class Search:
         if top.work > HARD_WORK and self._labelled is None:
             self._labelled = labelled(self._system, top.region.prices, self._effort)
             descent.round = None
-        running = descent.round or descent.begin(self._labelled or self._system, top.node.most)
+        system, takes_any = self._labelled or self._system, self._hunter.suspects_infeasibility
+        running = descent.round or descent.begin(system, top.node.most, takes_any_plan=takes_any)
         before = running.work
         running.advance(self._effort.next_slice())
         self.work += running.work - before

@@ -42,12 +42,12 @@ class Descent:
         self._target = math.inf
         self.round: Round | None = None
 
-    def begin(self, system: System, most: float) -> Round:
+    def begin(self, system: System, most: float, *, takes_any_plan: bool) -> Round:
         """The next round, for a region whose bound is now `most`."""
         region, rounded = self.region, system.rounded
         cutoff = self._best.cutoff
         # A round that would end just above the cutoff is not worth making apart.
-        is_last = self._under_bound(system, self.gap * self._factor() ** 0.5) <= cutoff
+        is_last = takes_any_plan or self._under_bound(system, self.gap * self._factor() ** 0.5) <= cutoff
         self._target = cutoff + 1 if is_last else min(self._under_bound(system, self.gap), most)
         if rounded.target(self._target) == -math.inf:
             self._target = -math.inf

@@ -38,11 +38,16 @@ class Effort:
     labels: list[dict[str, Any]] = field(default_factory=list)
     # Keyed by the fields of `Work`.
     counts: Counter[str] = field(default_factory=Counter)
+    # The work of all walks.
+    walked: int = 0
+    _slice: int = 0
     _budgets: Iterator[int] = field(default_factory=_slices)
 
     def next_slice(self) -> int:
-        """The work to do before the next look at the clock."""
-        return next(self._budgets)
+        """The work to do before the next look at the clock. Only long walks call for compiled kernels."""
+        if self.walked >= self._slice:
+            self._slice = next(self._budgets)
+        return self._slice
 
     def in_user_terms(self, value: Amount, most: Amount) -> tuple[Fraction | None, Fraction | None]:
         """The lower and the upper bound on the optimum, from a plan's value and a bound of the whole problem."""

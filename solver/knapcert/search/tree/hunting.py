@@ -38,11 +38,17 @@ class Hunter:
         self._allowance = float(_FIRST_WORK)
         self._ground: Region | None = None
         self._width, self._beam_work = _FIRST_WIDTH, 0
+        self._has_tried_all = False
         self.hunts = self.failures = self.work = 0
 
     @property
+    def suspects_infeasibility(self) -> bool:
+        """Whether a search among all the options has ended with no plan, at least at some thresholds."""
+        return self._has_tried_all and self._best.picks is None
+
+    @property
     def share(self) -> float:
-        if self._best.picks is None:
+        if self._best.picks is None and not self._has_tried_all:
             return _SHARE
         return max(_LEAST_SHARE, _SHARE * _PATIENCE / (_PATIENCE + self.failures))
 
@@ -52,6 +58,7 @@ class Hunter:
         self.hunts += 1
         self.failures += 1
         if ground is None:
+            self._has_tried_all |= self.failures > _PATIENCE
             return
         should_stop = self._effort.should_stop if heeding_stops else lambda: False
         dive_work = self.work - self._beam_work
@@ -108,6 +115,7 @@ class Hunter:
         """Keep the searches as wide as can be finished."""
         most = len(self._system.owners)
         if self._best.picks is None:
+            self._has_tried_all |= has_finished and self._choices >= most
             self._choices = min(self._choices * (4 if has_finished else 1.5), most)
             self._allowance *= 1 if has_finished else 2
         else:

@@ -125,6 +125,7 @@ class Round:
         nodes_before, work_before, bytes_before = walker.nodes, walker.work, walker.recorded_bytes
         outcome = walker.advance(self._target, work)
         self._count(walker.nodes - nodes_before, walker.work - work_before + TASK_WORK // 10)
+        self._effort.walked += walker.work - work_before
         self._hold(walker.recorded_bytes - bytes_before)
         if outcome == walking.PLAN:
             picks, before = walker.plan(), self._best.value
