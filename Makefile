@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench bench-full bench-smoke
+.PHONY: demo test lint docs bench bench-full bench-smoke
 
 demo: .venv/installed
 	$(BIN)/knapcert solve examples/servers.csv --capacity 60 --gamma 2 --certificate plan.json
@@ -14,6 +14,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: .venv/installed-docs
+	$(BIN)/sphinx-build --fail-on-warning --fresh-env --quiet --conf-dir docs/site --doctree-dir build/doctrees . build/site
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks --form quick $(OPTIONS)

@@ -17,9 +17,13 @@ import tempfile
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
-from knapcert.cli.main import run
+import knapcert
+import knapcheck
+from knapcert.cli.main import COMMANDS, run
 
 ROOT = Path(__file__).parents[1]
 PAGES = [
@@ -96,6 +100,31 @@ def test_the_page_runs_and_prints_what_it_shows(page):
 def test_output_that_was_not_printed_is_noticed(shown):
     assert is_shown_truly("one\n...\nthree", "one\ntwo\nthree")
     assert not is_shown_truly(shown, "one\ntwo\nthree")
+
+
+def outputs_of(notebook):
+    """Each cell's text, and the formats that it displays. A stream may arrive in any number of pieces."""
+    return [
+        (
+            "".join(output.get("text") or output.data["text/plain"] for output in cell.outputs),
+            [sorted(output.data) for output in cell.outputs if "data" in output],
+        )
+        for cell in notebook.cells
+        if cell.cell_type == "code"
+    ]
+
+
+def test_the_notebook_runs_and_gives_its_stored_output(clone):
+    notebook = nbformat.read(clone / "examples" / "prices.ipynb", as_version=4)
+    stored = outputs_of(notebook)
+    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": clone / "examples"}}).execute()
+    assert outputs_of(notebook) == stored
+
+
+def test_the_reference_lists_every_command_and_name():
+    commands, names = (text_of(ROOT / "docs" / page) for page in ("commands.md", "api.md"))
+    assert [command for command in COMMANDS if f"`knapcert {command}`" not in commands] == []
+    assert [name for name in (*knapcert.__all__, *knapcheck.__all__) if f"`{name}`" not in names] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

@@ -31,7 +31,7 @@ def solve(
     The search ends early once `upper - lower <= gap * |value|`, after `time_limit` seconds, when its states would
     need more than `memory_limit` bytes, or on Ctrl-C. It then returns the best plan so far with honest bounds.
     `start` is a known selection, as `{group: option}` or one position for each group; an infeasible one
-    gets a warning. `progress` is called at most ten times a second. docs/python.md describes the methods.
+    gets a warning. `progress` is called at most ten times a second. docs/methods.md describes the methods.
     """
     check_arguments(problem, method, _METHODS)
     relative_gap, memory = non_negative(gap, "gap"), int(non_negative(memory_limit, "memory_limit"))

@@ -33,7 +33,7 @@ def bound(
     """Enclose M, the best LP value over all thresholds, which no selection can beat.
 
     The search ends once `upper - lower <= tolerance * max(1, |lower|)`, after `time_limit` seconds, or on Ctrl-C.
-    When minimising, `upper` sets that scale. A tolerance of 0 gives M exactly. docs/python.md describes the methods.
+    When minimising, `upper` sets that scale. A tolerance of 0 gives M exactly. docs/methods.md describes the methods.
     """
     check_arguments(problem, method, _METHODS)
     stated = require_one_budget(problem, "bound")
