@@ -203,3 +203,10 @@ def test_a_count_may_have_100_digits():
     document = sample("tiny")
     document["proof"]["intervals"][0]["last"] = 10**100 - 1
     assert check(document).rule == 1
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+def test_a_file_that_an_editor_gave_a_byte_order_mark_is_told_so(encoding):
+    verdict = knapcheck.verify(("\ufeff" + json.dumps(sample("tiny"))).encode(encoding))
+    assert verdict.status == "unreadable"
+    assert verdict.message.startswith("The file starts with a byte order mark.")

@@ -4,6 +4,7 @@ import json
 import re
 import zlib
 from array import array
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from functools import lru_cache
 from gzip import GzipFile
 from io import BytesIO
@@ -47,6 +48,9 @@ def content_of(source: Source, meter: Meter) -> bytes:
     if content.startswith(GZIP_MAGIC):
         content = decompress(content, meter)
     meter.check("text_bytes", len(content))
+    if content.startswith((BOM_UTF8, BOM_UTF16_LE, BOM_UTF16_BE)):
+        advice = "Save it as UTF-8 without one, or use the file as it was written."
+        raise RefusalError("unreadable", f"The file starts with a byte order mark. {advice}")
     measure_punctuation(content, meter)
     return content
 
