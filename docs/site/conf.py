@@ -21,13 +21,15 @@ smartquotes = False
 
 # Docstrings mark code with single backticks, as the pages do.
 default_role = "literal"
-autodoc_member_order = "bysource"
-autodoc_typehints = "none"
+autodoc_member_order = "groupwise"
+autodoc_default_options = {"no-value": True}
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
 html_title = f"knapcert {release}"
 html_copy_source = False
 html_show_copyright = False
+# A browser refuses to fetch the excerpts when the site is opened from a folder.
+html_show_search_summary = False
 html_static_path = ["style.css"]
 html_css_files = ["style.css"]

@@ -14,6 +14,7 @@ from knapcert.cli.main import COMMANDS
 from knapcheck.cli import make_parser
 
 _MARKER = re.compile(r"<!-- generated: ([\w.]+) -->")
+_NAME_IN_TABLE = re.compile(r"`(\w+)`(?=.*\|$)", re.MULTILINE)
 
 # What the functions return. Users read these and never import them.
 _RETURNED = (
@@ -42,6 +43,8 @@ _INNER = {
 
 
 def fill_in(app: Sphinx, page: str, source: list[str]) -> None:
+    if page == "docs/api":
+        source[0] = _NAME_IN_TABLE.sub(r"{py:obj}`~knapcert.\1`", source[0])
     source[0] = _MARKER.sub(lambda marker: "\n\n".join(_part(marker[1])), source[0])
 
 
@@ -119,5 +122,13 @@ def _escaped(text: str) -> str:
     return re.sub(r"[\\`*_|<\[]", r"\\\g<0>", text)
 
 
+def drop_argument_types(app: Sphinx, thing: Any, is_bound: bool) -> None:
+    """Spelt out, the types of numbers and arrays would bury a signature. The docstrings say what each may be."""
+    function = getattr(thing, "__func__", thing)
+    if inspect.isfunction(function):
+        function.__annotations__ = {key: kind for key, kind in function.__annotations__.items() if key == "return"}
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("autodoc-before-process-signature", drop_argument_types)
     app.connect("source-read", fill_in)
