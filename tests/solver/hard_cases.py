@@ -7,6 +7,7 @@ import sys
 from collections import Counter
 from contextlib import ExitStack
 from fractions import Fraction
+from functools import partial
 from unittest.mock import patch
 
 import numpy as np
@@ -17,6 +18,9 @@ from knapcert.search.budget.core import choosing, plans, race, runs, workspace
 from tests.solver.checked import assert_verified
 
 SHAPES = ["bonus", "two bonuses", "noisy bonus", "subset", "copies", "doubling"]
+# The share of the cases with deviations, and with numbers in other units. Either makes a case several times as long.
+ROBUST_SHARE, RESCALED_SHARE = 0.25, 0.2
+REPORT_EVERY = 1000
 
 
 def menus(random, shape):
@@ -49,10 +53,10 @@ def made_up(random):
     shape = random.choice(SHAPES)
     value, weight = menus(random, shape)
     deviation = random.integers(0, random.choice([2, 4, 40]), value.shape) * (weight > 0)
-    if shape == "copies":
+    if shape == "copies" or random.random() < 0.25:
         kinds = random.integers(0, random.integers(1, 3), len(value))
         value, weight, deviation = value[kinds], weight[kinds], deviation[kinds]
-    gamma = Fraction(int(random.choice([0, 0, 1, 2, 3, 4, 7])), 2)
+    gamma = Fraction(int(random.choice([1, 2, 3, 4, 7])) * (random.random() < ROBUST_SHARE), 2)
     uncertain = random.choice(["weight", "value"])
     capacity = Fraction(int(random.integers(2 * weight[:, 0].sum(), 2 * weight[:, -1].sum())), 2)
 
@@ -64,7 +68,9 @@ def made_up(random):
     feasible = worths[loads <= int(2 * capacity)]
 
     # The same problem in other terms: negated, in other units, with its options shuffled or the empty one implied.
-    units = [1, 1, 1, 1, 6, Fraction(1, 100), Fraction(5, 7), 10**20 + 1, 10**45 + 1, 10**400 + 1]
+    units = [1, 6, Fraction(1, 100)]
+    if random.random() < RESCALED_SHARE:
+        units += [Fraction(5, 7), 10**20 + 1, 10**45 + 1, 10**400 + 1]
     value_unit, weight_unit = (units[place] for place in random.integers(len(units), size=2))
     value_sign, weight_sign = random.choice([1, -1], 2).tolist()
     at_most_one = value.shape[1] == 2 and random.random() < 0.7
@@ -85,7 +91,7 @@ def made_up(random):
 
 
 def impatient(random, reached):
-    """Every limit on effort and memory is tiny, and at times a technique is left out so that another must finish."""
+    """Every limit on effort and memory is tiny, and often techniques are left out so that another must finish."""
     settings = [
         (closing, "_FIRST_EFFORT", int(random.choice([1, 4, 16]))),
         (closing, "_EFFORT_PER_OPTION", 0),
@@ -100,8 +106,13 @@ def impatient(random, reached):
         (proofs, "_PLAIN_STEPS", int(random.choice([0, 0, 0, 100]))),
         (proofs, "_PLAIN_STEPS_PER_OPTION", 0),
     ]
-    if (dice := random.random()) < 0.5:
-        settings.append((race.Race, "run_nearest_first" if dice < 0.35 else "run_largest_first", lambda *_: None))
+    nearest, largest, splits = (
+        (race.Race, "run_nearest_first"),
+        (race.Race, "run_largest_first"),
+        (choosing.Splits, "work"),
+    )
+    left_out = [[], [largest], [nearest], [nearest, splits]][random.choice(4, p=[0.2, 0.1, 0.2, 0.5])]
+    settings += [(*technique, lambda *_: None) for technique in left_out]
 
     def noting_plans(name, technique):
         def noted(run, quest, *arguments):
@@ -143,7 +154,7 @@ def check_case(seed):
     return reached
 
 
-def campaign(count, first_seed=0):
+def campaign(count, first_seed=0, report=lambda tally: None):
     """Runs until `count` cases have a rule of version 2 in their proof."""
     tally, seed = Counter(), first_seed
     while tally["version 2"] < count:
@@ -155,8 +166,11 @@ def campaign(count, first_seed=0):
         tally.update({"cases", *reached})
         tally["version 2"] += bool(reached & {"limit", "bundles", "reach"})
         seed += 1
+        if tally["cases"] % REPORT_EVERY == 0:
+            report(tally)
     return tally
 
 
 if __name__ == "__main__":
-    print(dict(campaign(*map(int, sys.argv[1:]))))
+    show = partial(print, flush=True)
+    show(campaign(*map(int, sys.argv[1:]), report=show))

@@ -140,7 +140,7 @@ def portfolio(*, groups: int, options: int | None = None, seed: int = 0) -> Port
     return Portfolio(price, reference, demand, np.rint(uncertainty * demand).astype(np.int64))
 
 
-def table_columns(table: Table) -> dict[str, list[float]]:
+def table_columns(table: Table) -> dict[str, list[int] | list[float]]:
     """A generated table as the columns of a file. Each float stands for its shortest decimal."""
     groups = np.repeat(np.arange(len(table.groups)), table.sizes).tolist()
     labels = {"option": groups} if table.lists_items else {"group": groups, "option": table.positions().tolist()}

@@ -123,7 +123,8 @@ class Labeller:
             shifted = np.zeros_like(figures)
             shifted[1::2] = figures[1::2] - figures[::2]
             return shifted
-        return np.subtract(figures, np.repeat(figures[starts[:-1]], np.diff(starts)))
+        firsts: NDArray[Any] = np.repeat(figures[starts[:-1]], np.diff(starts))
+        return figures - firsts
 
 
 _labellers: WeakKeyDictionary[NormalForm, Labeller] = WeakKeyDictionary()

@@ -55,7 +55,8 @@ class Opening:
         width, menus, groups = self.width, self.knapsack.menus, len(self.bases)
         most = len(menus.gain) - groups + FIRST_MOVE
         moves = Moves(np.empty(most, np.uint32), width.empty(most), width.empty(most), width.products.empty(most))
-        movers = Movers(*np.empty((2, groups + 1), np.uint32), *np.empty((2, groups)), np.empty(groups, np.bool_))
+        group, starts = np.empty((2, groups + 1), np.uint32)
+        movers = Movers(group, starts, np.empty(groups), np.empty(groups), np.empty(groups, np.bool_))
         prices = width.pack([self.rate.denominator, self.rate.numerator])
         count = width.run(kernels.find_moves)(menus, self.bases, prices, self.packed_gap(target), moves, movers)
         movers = Movers._make(column[:count] for column in movers)._replace(starts=movers.starts[: count + 1])

@@ -114,7 +114,8 @@ class Run:
 
     def _new_turns(self, movers: Indices) -> Turns:
         count, empty = len(movers), self._width.empty
-        return Turns(movers, *np.empty((2, count), np.uint32), empty(count), empty(count), np.zeros(count, np.bool_))
+        up, down = np.empty((2, count), np.uint32)
+        return Turns(movers, up, down, empty(count), empty(count), np.zeros(count, np.bool_))
 
     def _advance(self, steps: int) -> int:
         core, quest, space, before = self.core, self._quest, self.space, self.steps
