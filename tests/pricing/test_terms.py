@@ -108,6 +108,14 @@ def test_a_missed_target_is_told_in_prices(menus, tmp_path):
     assert infeasible.count("a target ratio of 1, in place of 1.1") == 1
 
 
+def test_a_long_list_starts_with_the_prices_that_change():
+    rows = "".join(f"p{number},{3 if number == 40 else 2},1,0,2,1\n" for number in range(50))
+    plan = knapcert.price(io.StringIO(HEADER + rows), target_ratio=1, gamma=0)
+    assert "p40: 3 against 2 (+50%)" in plan._repr_html_()
+    page = knapcert.report(plan).page
+    assert page.index(b">p40<") < page.index(b">p0<")
+
+
 def test_long_revenues_are_number_cells_beside_their_digits(tmp_path):
     text = f"{HEADER}a,1.42777777777778,15.780441234567891,0,1.63,1\nb,2,3,0,2,1\n"
     menus, book = commands.written(tmp_path / "menus.csv", text), tmp_path / "plan.xlsx"

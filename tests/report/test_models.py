@@ -80,6 +80,7 @@ def test_the_model_as_read_and_its_warnings(page, tmp_path):
     assert text.index("Warning:") < text.index("--column deviation=spread") < text.index("the plan is optimal")
     assert "Source table.csv Read as options in groups: group, option, value, weight Left out: the column" in text
     assert "its risk is unknown" in text
+    assert tmp_path.name not in text
     assert "no pick deviates, so the plan has no protection" in page()[1]
 
 

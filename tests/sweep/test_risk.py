@@ -1,3 +1,4 @@
+import io
 import itertools
 import math
 from fractions import Fraction
@@ -138,6 +139,22 @@ def test_a_draw_that_meets_the_limit_exactly_is_no_failure(deviation, hair, chan
     problem = all_taken([0] * 4, [deviation] * 4, capacity=2 * Fraction(deviation) - hair, gamma=1)
     simulation = risk_of(problem).simulation
     assert simulation.low < chance < simulation.high < simulation.low + 0.02
+
+
+def test_a_demand_moves_alike_in_every_sum_over_the_sales():
+    menus = [(2, 40, 9, 2, 1), (3, 30, 7, 4, 1), (5, 20, 6, 5, 4), (1, 50, 0, 1, 0), (7, 10, 4, 6, 5)]
+    rows = "".join(f"p{number},{','.join(map(str, menu))}\n" for number, menu in enumerate(menus))
+    source = io.StringIO(f"product,price,demand,demand_deviation,reference_price,cost\n{rows}")
+    plan = knapcert.price(source, target_ratio="0.93", gamma=1, min_margin="0.46", worst_case_revenue=True)
+    failures = 0
+    for signs in itertools.product((-1, 1), repeat=len(menus)):
+        sold = [menu[1] + sign * menu[2] for sign, menu in zip(signs, menus, strict=True)]
+        revenue, base, cost = (sum(map(int.__mul__, sold, [menu[at] for menu in menus])) for at in (0, 3, 4))
+        failures += revenue < plan.value or 100 * revenue < 93 * base or 100 * cost > 54 * revenue
+    risk = risk_of(plan.problem, count=10**6)
+    assert sum(tail.bound > 0 for tail in risk.tails) == 3
+    assert risk.simulation.rate == pytest.approx(failures / 32, abs=0.002)  # four standard errors
+    assert failures / 32 <= risk.bound
 
 
 def test_the_seed_settles_the_draws():

@@ -11,6 +11,7 @@ from knapcert.model.numbers import short_text
 from knapcert.model.origin import Origin
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
+from knapcert.model.sums import Sum
 from knapcert.results.constraint_summary import constraint_lines
 from knapcert.results.constraints import ConstraintUse
 from knapcert.results.model_summary import model_lines
@@ -28,6 +29,10 @@ class PricedOrigin(Origin):
 
     def with_target(self, problem: Problem, name: str, target: Fraction) -> Problem:
         """`problem` with another target for one of those ratios."""
+        raise NotImplementedError
+
+    def follows_demand(self, summed: Sum) -> bool:
+        """Whether it is the demands that move `summed`. A further constraint may have deviations of its own."""
         raise NotImplementedError
 
     def with_gamma(self, problem: Problem, gamma: Fraction) -> Problem:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from knapcert.analysis.priced import deviating_noun
+from knapcert.analysis.priced import deviating_noun, priced
 from knapcert.analysis.tails import Tail, best_tail, rounded_up
 from knapcert.analysis.wholes import as_wholes
 from knapcert.model.numbers import short_text
@@ -63,11 +63,12 @@ class Simulation:
 class _Exposure(NamedTuple):
     """One sum that can fail: if it moves up by more than `above`, or down by more than `below`."""
 
-    name: str
     # In falling order, and in the unit of the rooms.
     deviations: Sequence[int]
     above: Fraction | None
     below: Fraction | None
+    # For a sum that the demands move: what each product adds to it when its demand rises. Otherwise empty.
+    rises: Sequence[int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,38 +80,44 @@ class Risk:
     draws: Draws = Draws()
 
     @cached_property
-    def tails(self) -> list[tuple[str, Tail]]:
+    def tails(self) -> list[Tail]:
         """A bound for each limit that can fail."""
         rooms = [(each, room) for each in self._exposures for room in (each.above, each.below) if room is not None]
-        return [(exposure.name, best_tail(exposure.deviations, room)) for exposure, room in rooms]
+        return [best_tail(exposure.deviations, room) for exposure, room in rooms]
 
     @cached_property
     def bound(self) -> float | None:
         """The sum of those, which holds however the sums depend on each other. None if nothing is said to deviate."""
         if not has_deviations(self.outcome.problem):
             return None
-        total = sum(Fraction(tail.bound) for _, tail in self.tails)
+        total = sum(Fraction(tail.bound) for tail in self.tails)
         return min(rounded_up(Fraction(total)), 1.0) if total else 0.0
 
     @property
     def method(self) -> str | None:
-        methods = dict.fromkeys(tail.method for _, tail in self.tails if tail.bound or not self.bound)
+        methods = dict.fromkeys(tail.method for tail in self.tails if tail.bound or not self.bound)
         return None if self.bound is None else "; ".join(methods) or "every deviation is covered"
 
     @cached_property
     def simulation(self) -> Simulation | None:
-        """Each pick moves by its whole deviation, up or down by the toss of a coin, and anew for each sum."""
+        """Each pick moves by its whole deviation, up or down by the toss of a coin.
+
+        Each sum has its own tosses, but a product's demand is the same in all the sums that it moves.
+        """
         count, seed = int(self.draws.count), int(self.draws.seed)
         if self.bound is None or not count:
             return None
         generator = np.random.default_rng(seed)
-        widest = max((len(exposure.deviations) for exposure in self._exposures), default=0) // 8 + 1
-        batch = min(_BYTES_AT_ONCE // widest + 1, _DRAWS_AT_ONCE)
+        picks = len(self.selection.rows)
+        batch = min(_BYTES_AT_ONCE // (picks // 8 + 1) + 1, _DRAWS_AT_ONCE)
+        follows_demand = any(exposure.rises for exposure in self._exposures)
         failures = 0
         for first in range(0, count, batch) if self.bound else ():
             has_failed = np.zeros(min(batch, count - first), dtype=bool)
+            demands = _tosses(generator, picks if follows_demand else 0, len(has_failed))
             for exposure in self._exposures:
-                has_failed |= _failures(exposure, len(has_failed), generator)
+                tosses = demands if exposure.rises else _tosses(generator, len(exposure.deviations), len(has_failed))
+                has_failed |= _failures(exposure, tosses)
             failures += int(has_failed.sum())
         low, high = _interval(failures, count)
         return Simulation(rate=failures / count, low=low, high=high, failures=failures, draws=count, seed=seed)
@@ -166,11 +173,15 @@ def bound_assumptions(problem: Problem) -> str:
 
 
 def simulation_assumptions(problem: Problem, draws: Draws) -> str:
-    uncertain = sum(summed.deviations is not None for summed in (problem.objective, *problem.constraints))
-    noun = deviating_noun(problem)
+    uncertain = [summed for summed in (problem.objective, *problem.constraints) if summed.deviations is not None]
+    origin, noun = priced(problem), deviating_noun(problem)
+    if origin is None:
+        anew = ", anew for each sum" if len(uncertain) > 1 else ""
+    else:
+        anew = "" if all(map(origin.follows_demand, uncertain)) else ", and every other deviation by a toss of its own"
     return (
         f"In each of {draws.count:,} simulated draws (seed {draws.seed}), every {noun} moves by its whole deviation, "
-        f"up or down by the toss of a coin{', anew for each sum' if uncertain > 1 else ''}. The interval has "
+        f"up or down by the toss of a coin{anew}. The interval has "
         f"{CONFIDENCE:.0%} confidence, and holds only for such draws."
     )
 
@@ -186,19 +197,30 @@ def simulation_text(simulation: Simulation) -> str:
 
 
 def _exposures(outcome: Outcome, selection: Selection) -> Iterator[_Exposure]:
-    objective = outcome.problem.objective
-    rooms: list[tuple[str, Sum, Fraction | None, Fraction | None]] = [
-        ("value", objective, outcome.value.protection, None)
+    problem, protection = outcome.problem, outcome.value.protection
+    origin = priced(problem)
+    rooms: list[tuple[Sum, Fraction | None, Fraction | None]] = [
+        (problem.objective, protection, None) if problem.minimize else (problem.objective, None, protection)
     ]
     for use in outcome.uses:
         limit, nominal = use.limit, use.total.nominal
         above = None if limit.at_most is None else limit.at_most - nominal
-        rooms.append((limit.name, limit, above, None if limit.at_least is None else nominal - limit.at_least))
-    for name, summed, *sides in rooms:
+        rooms.append((limit, above, None if limit.at_least is None else nominal - limit.at_least))
+    for summed, *sides in rooms:
         scale, deviations = picked_deviations(summed, selection)
         above, below = (None if room is None else room * scale for room in sides)
         if deviations or min(above or 0, below or 0) < 0:
-            yield _Exposure(name, deviations, above, below)
+            follows_demand = origin is not None and origin.follows_demand(summed)
+            yield _Exposure(deviations, above, below, _rises(summed, selection) if follows_demand else ())
+
+
+def _rises(summed: Sum, selection: Selection) -> list[int]:
+    """A term grows in size with its demand. The scale is that of `picked_deviations`."""
+    if summed.deviations is None:
+        return []
+    _, (terms,) = as_wholes(summed.terms.take(selection.rows))
+    _, (deviations,) = as_wholes(summed.deviations.take(selection.rows))
+    return list(np.where(terms < 0, -deviations, deviations))
 
 
 def picked_deviations(summed: Sum, selection: Selection) -> tuple[int, list[int]]:
@@ -209,13 +231,18 @@ def picked_deviations(summed: Sum, selection: Selection) -> tuple[int, list[int]
     return scale, sorted(filter(None, deviations.tolist()), reverse=True)
 
 
-def _failures(exposure: _Exposure, count: int, generator: np.random.Generator) -> NDArray[np.bool_]:
-    deviations = [*exposure.deviations, *[0] * (-len(exposure.deviations) % 8)]
+def _tosses(generator: np.random.Generator, picks: int, draws: int) -> NDArray[np.uint8]:
+    """A byte for each eight picks and each draw."""
+    return generator.integers(0, 256, (-(-picks // 8), draws), dtype=np.uint8)
+
+
+def _failures(exposure: _Exposure, tosses: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    deviations, count = list(exposure.rises or exposure.deviations), tosses.shape[1]
+    deviations += [0] * (-len(deviations) % 8)
     # Sums are made in 64 bits. Where that drops digits, a draw within the error of a limit is summed again in full.
-    shift = max(sum(deviations).bit_length() - 62, 0)
+    shift = max(sum(map(abs, deviations)).bit_length() - 62, 0)
     error = len(deviations) + 1 if shift else 0
     blocks = np.array([deviation >> shift for deviation in deviations], dtype=np.int64).reshape(-1, 8)
-    tosses = generator.integers(0, 256, (len(blocks), count), dtype=np.uint8)
     moves = np.zeros(count, dtype=np.int64)
     for block, tossed in zip(blocks, tosses, strict=True):
         moves += (_SIGNS @ block)[tossed]

@@ -13,7 +13,7 @@ from knapcert.model.selection import Selection
 from knapcert.pricing.model import PricedProduct
 from knapcert.pricing.ratios import Ratios
 from knapcert.pricing.terms import GROSS_MARGIN, MenuOrigin
-from knapcert.pricing.wording import price_text, ratio_lines, spread_text
+from knapcert.pricing.wording import changed_first, price_text, ratio_lines, spread_text
 from knapcert.results.answers import Result
 from knapcert.results.constraint_summary import conflict_lines, constraint_lines
 from knapcert.results.documents import answer_document, constraints_document
@@ -75,7 +75,7 @@ class PricePlan(Result):
         if problem.uncertain == "value":
             revenue += f" in the worst case, {headline_text(self.nominal_value)} nominal"
         others = [use for use in self.constraints if use.name not in targets]
-        texts = (price_text(line, self.selection[line.product]) for line in self.products)
+        texts = (price_text(line, self.selection[line.product]) for line in changed_first(self.products))
         return [
             *read_lines(problem),
             status_line(self),

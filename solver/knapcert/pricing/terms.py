@@ -15,7 +15,7 @@ from knapcert.model.numbers import Number, exact, exact_gamma, non_negative
 from knapcert.model.origin import Origin
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
-from knapcert.model.sums import Budget, Limit, Objective
+from knapcert.model.sums import Budget, Limit, Objective, Sum
 from knapcert.model.table import Table
 from knapcert.pricing.model import Figure, Menus, PricedProduct, changed_rows, checked_band, priced_products, sales
 from knapcert.pricing.ratios import Ratios, per_unit, ratios
@@ -100,8 +100,11 @@ class MenuOrigin(PricedOrigin):
         table = replace(problem.table, weight=terms, deviation=deviations) if limit is problem.budget else problem.table
         return changed._with(table=table, origin=replace(self, targets={**self.targets, name: target}))
 
+    def follows_demand(self, summed: Sum) -> bool:
+        return not isinstance(summed, Limit) or summed.name in (*self.targets, GROSS_PROFIT)
+
     def with_gamma(self, problem: Problem, gamma: Fraction) -> Problem:
-        moved = [limit for limit in problem.constraints if limit.name in (*self.targets, GROSS_PROFIT)]
+        moved = list(filter(self.follows_demand, problem.constraints))
         objective = problem.objective if problem.uncertain == "weight" else replace(problem.objective, gamma=gamma)
         return with_changed(problem, moved, gamma=gamma)._with(objective=objective)
 

@@ -12,6 +12,7 @@ from knapcert.pricing.ratios import Ratios
 from knapcert.results.views import Line
 from knapcert.results.wording import label_text
 
+_LONGEST_SHORT_LIST = 10
 _VANISHING = (
     "under these prices the demands can all fall to 0, and with them the ratio's denominator.",
     "Only the residual reading then holds: revenue - target * sales at reference prices >= 0.",
@@ -38,6 +39,13 @@ def spread_text(products: Sequence[PricedProduct]) -> str:
     above = sum(line.price > line.reference_price for line in products)
     same = len(products) - below - above
     return f"{counted(len(products), 'product')}: {below:,} below the reference, {same:,} at it, {above:,} above"
+
+
+def changed_first(products: Sequence[PricedProduct]) -> Sequence[PricedProduct]:
+    """A long list is cut short, and a price that stays is the least news. A short one keeps the user's order."""
+    if len(products) <= _LONGEST_SHORT_LIST:
+        return products
+    return sorted(products, key=lambda line: line.price == line.reference_price)
 
 
 def price_text(line: PricedProduct, typed: object) -> str:

@@ -120,6 +120,8 @@ def build_report(
             verdict = replace(verdict, status="rejected", message=message, kind=None, lower=None, upper=None)
             return _refusal(verdict, "mismatch", facts)
         warnings = list(dict.fromkeys([*against.warnings, *warnings]))
+        if against.origin is not None and origin is not None:
+            warnings = [text.replace(against.origin.name, origin.name) for text in warnings]
     facts |= _findings(certificate, against, draws or Draws(), progress) | {"verdict": verdict, "warnings": warnings}
     return Report(verdict=verdict, page=render("prices.html" if priced(facts["problem"]) else "verified.html", facts))
 

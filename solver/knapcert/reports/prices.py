@@ -7,11 +7,10 @@ from typing import cast
 
 import numpy as np
 
-from knapcert.model.sums import Limit
 from knapcert.pricing.model import PricedProduct, priced_products
 from knapcert.pricing.ratios import Ratios
-from knapcert.pricing.terms import GROSS_PROFIT, MenuOrigin
-from knapcert.pricing.wording import change_text, spread_text
+from knapcert.pricing.terms import MenuOrigin
+from knapcert.pricing.wording import change_text, changed_first, spread_text
 from knapcert.reports.plan import MOST_PICKS, Plan, WorstCase
 from knapcert.results.constraints import ConstraintUse
 from knapcert.results.views import Sheet
@@ -52,16 +51,12 @@ class PricedPlan(Plan):
     def picks(self) -> Sheet:
         rows = [
             (line.product, line.price, line.reference_price, change_text(line), line.demand, line.revenue)
-            for line in self._products[:MOST_PICKS]
+            for line in changed_first(self._products)[:MOST_PICKS]
         ]
         return Sheet(("Product", "Price", "Reference", "Change", "Demand", "Revenue"), rows)
 
-    def is_of_demands(self, case: WorstCase) -> bool:
-        """A further constraint may have deviations of its own."""
-        return not isinstance(case.summed, Limit) or case.summed.name in (*self._origin.targets, GROSS_PROFIT)
-
     def deviating_picks(self, case: WorstCase) -> Sheet:
-        if not self.is_of_demands(case):
+        if not self._origin.follows_demand(case.summed):
             return super().deviating_picks(case)
         products = priced_products(self._origin.menus, self._origin.rows[np.array(list(case.shown))])
         rows = [
