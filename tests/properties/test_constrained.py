@@ -156,7 +156,7 @@ def test_the_solver_proves_the_optimum_of_brute_force(kind, data, seed):
 
 @pytest.mark.parametrize("name", [name for name, invariant in INVARIANTS.items() if invariant.heeds_constraints])
 @settings(max_examples=20)
-@given(instance=constrained_instances(), seed=seeds)
+@given(instance=instances_of(["constraints", "uncertain"]), seed=seeds)
 def test_every_invariant_that_heeds_constraints(name, instance, seed):
     INVARIANTS[name].check(instance, seed=seed)
 

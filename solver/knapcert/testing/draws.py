@@ -11,23 +11,35 @@ from knapcert.testing.constrained import constrained_instances
 from knapcert.testing.instance import Instance
 from knapcert.testing.strategies import instances, medium_instances
 
+_SHORT_NUMBERS = ("integers", "decimals", "ratios")
+
 
 @cache
 def _kinds() -> dict[str, st.SearchStrategy[Instance]]:
-    def constrained(uncertain_sums: Sequence[int]) -> st.SearchStrategy[Instance]:
-        small = constrained_instances(uncertain_sums=uncertain_sums)
-        # Larger tables of short numbers give the tree some depth.
-        medium = constrained_instances(
-            medium_instances(), uncertain_sums=uncertain_sums, numbers=["integers", "decimals"]
-        )
-        return _mixture([small, small, medium])
-
+    # Where doubles cannot tell selections apart, a search may visit every combination of the sums' thresholds, and take
+    # seconds. So the more sums are uncertain, the smaller are the tables that get long numbers.
+    few, many = [0, 0, 1, 1, 2], [3, 4]
+    constraints = [
+        constrained_instances(uncertain_sums=[0, 1]),
+        constrained_instances(instances(max_groups=4, max_options=3), uncertain_sums=few),
+        _with_short_numbers(medium_instances(), [0, 1]),
+        _with_short_numbers(medium_instances(long_numbers=False), few),
+    ]
+    uncertain = [
+        constrained_instances(instances(max_groups=3, max_options=2), uncertain_sums=many),
+        _with_short_numbers(instances(numbers=_SHORT_NUMBERS), many),
+        _with_short_numbers(medium_instances(long_numbers=False), many),
+    ]
     return {
         "small": instances(),
         "medium": medium_instances(),
-        "constraints": constrained([0, 0, 1, 1, 2]),
-        "uncertain": constrained([3, 4]),
+        "constraints": _mixture(constraints),
+        "uncertain": _mixture(uncertain),
     }
+
+
+def _with_short_numbers(tables: st.SearchStrategy[Instance], sums: Sequence[int]) -> st.SearchStrategy[Instance]:
+    return constrained_instances(tables, uncertain_sums=sums, numbers=_SHORT_NUMBERS)
 
 
 def instances_of(kinds: Sequence[str]) -> st.SearchStrategy[Instance]:

@@ -37,9 +37,12 @@ def instances(
     return _instances(tables, variants=variants, whole=set(numbers) == {"integers"})
 
 
-def medium_instances(*, variants: bool = True) -> st.SearchStrategy[Instance]:
-    """Instances of integers with many ties, mostly in 10 to 40 groups, which bounds alone seldom settle."""
-    return _instances(_medium_tables(), variants=variants, whole=False)
+def medium_instances(*, variants: bool = True, long_numbers: bool = True) -> st.SearchStrategy[Instance]:
+    """Instances of integers with many ties, mostly in 10 to 40 groups, which bounds alone seldom settle.
+
+    With `long_numbers`, about half of them have integers at the edge of 64 to 512 bits.
+    """
+    return _instances(_medium_tables(_STRETCHES if long_numbers else st.just(1)), variants=variants, whole=False)
 
 
 def _lists(groups: st.SearchStrategy[_T], fewest: Sequence[int], most: int) -> st.SearchStrategy[list[_T]]:
@@ -79,10 +82,10 @@ _SHAPES = st.tuples(
 
 
 @st.composite
-def _medium_tables(draw: st.DrawFn) -> _Table:
+def _medium_tables(draw: st.DrawFn, stretches: st.SearchStrategy[int]) -> _Table:
     weight_range, deviation_range, (slope, noise), spacing = draw(_SHAPES)
-    value_stretch = draw(_STRETCHES)
-    weight_stretch = draw(st.sampled_from([value_stretch, draw(_STRETCHES)]))
+    value_stretch = draw(stretches)
+    weight_stretch = draw(st.sampled_from([value_stretch, draw(stretches)]))
 
     def option(value_byte: int, weight_byte: int, deviation_byte: int) -> Option:
         weight = spacing * (weight_byte % weight_range)
