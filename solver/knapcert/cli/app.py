@@ -42,7 +42,10 @@ def _root(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Exact optima of robust multiple-choice knapsack problems, with certificates that anyone can check."""
+    """Pick one option from each group for the best total value, within limits that hold even if some picks deviate.
+
+    Each answer is exact, and comes with a certificate that anyone can check.
+    """
 
 
 def _with_option_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -20,14 +20,16 @@ if TYPE_CHECKING:
 
 _LISTED_JOBS = 5
 _option = partial(typer.Option, show_default=False)
-_MANIFEST_HELP = "A table with one job a row: table, capacity, gamma, an optional name, and any other option of solve."
+_MANIFEST_HELP = "A table with a row for each job. Its columns are table, name, and any options of solve."
 
 
 def command(
     manifest: Annotated[str, typer.Argument(metavar="MANIFEST", help=_MANIFEST_HELP, show_default=False)],
     *,
-    out: Annotated[str, _option(metavar="DIR", help="The folder for the picks, the certificates and summary.csv.")],
-    workers: Annotated[int | None, _option(metavar="N", min=1, help="Local processes; by default one a core.")] = None,
+    out: Annotated[str, _option(metavar="DIR", help="Write the picks, the certificates and summary.csv here.")],
+    workers: Annotated[
+        int | None, _option(metavar="N", min=1, help="Run this many jobs at once. The default is one for each core.")
+    ] = None,
     scheduler: Annotated[str | None, _option(metavar="ADDRESS", help="Run the jobs on this Dask cluster.")] = None,
     strict: Annotated[bool, _option("--strict", help="Fail each job that has a warning.")] = False,
 ) -> None:

@@ -17,18 +17,22 @@ def command(
     *,
     model: ModelOptions,
     tolerance: Annotated[
-        str, typer.Option(metavar="NUMBER", help="Stop at this relative width.", rich_help_panel="Search")
+        str,
+        typer.Option(metavar="NUMBER", help="Stop once the bound is known to this share.", rich_help_panel="Search"),
     ] = "1e-6",
     time_limit: TimeLimitOption = None,
     method: Annotated[
         Literal["sweep", "bisect", "clique", "scan"],
-        typer.Option(help="Only sweep and bisect write a certificate.", rich_help_panel="Search"),
+        typer.Option(help="How to compute it. Only sweep and bisect write a certificate.", rich_help_panel="Search"),
     ] = "sweep",
     proof: ProofOptions,
     as_json: JsonOption = False,
     reader: ReaderOptions,
 ) -> None:
-    """Enclose the LP-family bound: the best LP value of any threshold."""
+    """Prove a value that no plan can beat, without looking for a plan.
+
+    The bound is the best value of a linear relaxation, in which picks may be fractional. It takes one budget only.
+    """
     from knapcert.cli.delivery import Outputs
     from knapcert.cli.inputs import load_problem, seconds
     from knapcert.model.numbers import non_negative

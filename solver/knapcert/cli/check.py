@@ -43,7 +43,9 @@ def command(
     plan: Annotated[
         str | None, typer.Option(metavar="FILE", help="Also confirm that these picks are the certified plan.")
     ] = None,
-    lp: Annotated[bool, typer.Option("--lp", help="Also ask HiGHS for a second opinion on each interval.")] = False,
+    lp: Annotated[
+        bool, typer.Option("--lp", help="Also ask HiGHS for a second opinion. This takes one budget only.")
+    ] = False,
     model: ModelOptions,
     prices: PriceOptions,
     as_json: JsonOption = False,
@@ -51,7 +53,11 @@ def command(
     plan_reader: PlanOptions,
     limits: LimitOptions,
 ) -> None:
-    """Verify a certificate in exact arithmetic."""
+    """Verify a certificate in exact arithmetic.
+
+    A certificate holds its own copy of the problem. To confirm that it is yours, give --against and the options that
+    solve was given.
+    """
     if against is None and (model, prices, reader) != (ModelOptions(), PriceOptions(), ReaderOptions()):
         raise InputError("model, price and reading options describe the file of --against, which is missing")
     if plan is None and plan_reader != PlanOptions():

@@ -24,7 +24,7 @@ def command(
             "--output",
             "-o",
             metavar="FILE",
-            help="The model: .mps or .lp, with or without .gz.",
+            help="Write the model here. The name must end in .mps or .lp, or in those and .gz.",
             rich_help_panel="Output",
         ),
     ],
@@ -37,7 +37,7 @@ def command(
     as_json: JsonOption = False,
     reader: ReaderOptions,
 ) -> None:
-    """Write the compact robust model as MPS or LP, for any other solver."""
+    """Write the model as an MPS or LP file, with its protection, for any other solver."""
     from knapcert.cli.inputs import load_problem
     from knapcert.files.linear.export import export_format, write_model
     from knapcert.files.tables.writing import check_table_path, write_rows

@@ -27,7 +27,7 @@ def command(
         str | None,
         typer.Option(
             metavar="FILE",
-            help="A known plan, such as earlier picks or another solver's solution. The answer is at least as good.",
+            help="Start from this plan, such as earlier picks or another solver's. The answer is at least as good.",
             rich_help_panel="Search",
         ),
     ] = None,
@@ -37,7 +37,12 @@ def command(
     reader: ReaderOptions,
     plan_reader: PlanOptions,
 ) -> None:
-    """Find the exact optimum of a table or a model file."""
+    """Find the best plan for a table or a model file, and prove that none is better.
+
+    For example: knapcert solve shop.csv --capacity 300 --gamma 2 --check
+
+    Exits 0 with a plan, 1 without one, 2 for bad input, and 3 if the check fails.
+    """
     from knapcert.cli.delivery import Outputs
     from knapcert.cli.inputs import load_problem, search_arguments
     from knapcert.results.answers import SOLVE_METHODS_WITH_CERTIFICATE

@@ -13,8 +13,8 @@ TableArgument = Annotated[
     str,
     typer.Argument(
         metavar="TABLE",
-        help="A table with the columns group, option, value, weight and deviation (CSV, xlsx or Parquet; - for "
-        "standard input), an MPS or LP file, or a benchmark instance.",
+        help="A table with the columns group, option, value, weight and deviation, as CSV, a workbook, Parquet or "
+        "JSON; - reads standard input. It may also be an MPS or LP file, or a benchmark instance.",
         show_default=False,
     ),
 ]
@@ -26,20 +26,22 @@ class RuleOptions:
         list[str] | None,
         _rule(
             metavar="TEXT",
-            help="A constraint, such as 'hours <= 400', 'count where changed=yes per tier <= 15' or "
-            "'A=x requires B=y'. Repeatable.",
+            help="Add a constraint, such as 'hours <= 400', 'count where changed=yes per tier <= 15', "
+            "'hours <= 400 deviation risk gamma 2' or 'A=x requires B=y'. Repeatable.",
         ),
     ] = None
-    constraints: Annotated[list[str] | None, _rule(metavar="FILE", help="A TOML file of constraints. Repeatable.")] = (
+    constraints: Annotated[
+        list[str] | None, _rule(metavar="FILE", help="Add the constraints in this TOML file. Repeatable.")
+    ] = None
+    force: Annotated[list[str] | None, _rule(metavar="GROUP=OPTION", help="Pick this option. Repeatable.")] = None
+    forbid: Annotated[list[str] | None, _rule(metavar="GROUP=OPTION", help="Never pick this option. Repeatable.")] = (
         None
     )
-    force: Annotated[list[str] | None, _rule(metavar="GROUP=OPTION", help="Pick this option. Repeatable.")] = None
-    forbid: Annotated[list[str] | None, _rule(metavar="GROUP=OPTION", help="Never pick it. Repeatable.")] = None
 
 
 @dataclass(frozen=True, kw_only=True)
-class ModelOptions(RuleOptions):
-    capacity: Annotated[str | None, _model(metavar="NUMBER", help="The limit on the total weight.")] = None
+class _TableOptions:
+    capacity: Annotated[str | None, _model(metavar="NUMBER", help="The picks may weigh this much together.")] = None
     gamma: Annotated[
         str | None, _model(metavar="NUMBER", help="How many picks may deviate at once. It may be fractional.")
     ] = None
@@ -47,22 +49,30 @@ class ModelOptions(RuleOptions):
     picks: Annotated[
         list[str] | None,
         _model(
-            metavar="COUNT", help="The picks from each group, such as 3 or 3:5, or from one, as GROUP=3. Repeatable."
+            metavar="COUNT",
+            help="Take this many picks from each group, such as 3 or 3:5. GROUP=3 sets it for one. Repeatable.",
         ),
     ] = None
-    copies: Annotated[str | None, _model(metavar="N|COLUMN", help="The most copies of each single item.")] = None
+    copies: Annotated[
+        str | None, _model(metavar="N|COLUMN", help="Allow this many copies of each item, in a table without groups.")
+    ] = None
     minimize: Annotated[bool, _model("--minimize", help="Minimise the total value.")] = False
     maximize: Annotated[bool, _model("--maximize", help="Maximise an MPS file that states no sense.")] = False
     at_least: Annotated[bool, _model("--at-least", help="The total weight must be at least the capacity.")] = False
-    uncertain: Annotated[Literal["weight", "value"], _model(help="The figure that deviates.", show_default=True)] = (
-        "weight"
-    )
+    uncertain: Annotated[
+        Literal["weight", "value"], _model(help="The deviations apply to this figure.", show_default=True)
+    ] = "weight"
     deviations: Annotated[
-        str | None, _model(metavar="FILE", help="For an MPS or LP file: gamma and the deviation of each variable.")
+        str | None, _model(metavar="FILE", help="Read gamma and the deviations of an MPS or LP model from this file.")
     ] = None
     instance: Annotated[
-        str | None, _model(metavar="NAME", help="For a file of several benchmark instances: the name or number of one.")
+        str | None, _model(metavar="NAME", help="Choose one of a file's benchmark instances, by name or number.")
     ] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelOptions(RuleOptions, _TableOptions):
+    """The help lists the options of the last base first."""
 
     @property
     def files(self) -> list[str | None]:

@@ -1,12 +1,9 @@
 """The options of a command whose answer rests on several certificates."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Annotated
 
-import typer
-
-output_option = partial(typer.Option, rich_help_panel="Output", show_default=False)
+from knapcert.cli.options.output import output_option
 
 
 @dataclass(frozen=True, kw_only=True)
