@@ -229,3 +229,12 @@ def test_a_typed_limit_that_the_table_would_read_otherwise(tmp_path, limit, tabl
     assert answer["value"] == value
     advice = [text.partition(". ")[2] for text in answer["warnings"]]
     assert advice == (["Write 1250 if that is meant, or else 1.25"] if is_doubted else [])
+
+
+@pytest.mark.parametrize(
+    ("limits", "is_free"),
+    [((), True), (("--capacity", "9"), False), (stating("Money <= 9"), False), (stating("weight <= 9"), False)],
+)
+def test_a_weight_that_nothing_limits_is_pointed_out(shop, limits, is_free):
+    done = knapcert("solve", shop, "--column", "weight=money", *stating("hours <= 7"), *limits)
+    assert (done.code, "no limit on the weight" in done.out) == (0, is_free)

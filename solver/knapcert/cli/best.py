@@ -6,9 +6,9 @@ import typer
 
 from knapcert.cli.console import ExitCode, announce_warnings, note
 from knapcert.cli.options.model import ModelOptions, TableArgument
-from knapcert.cli.options.output import JsonOption
+from knapcert.cli.options.output import JsonOption, output_option
 from knapcert.cli.options.prices import PriceOptions
-from knapcert.cli.options.proofs import ProofsOptions, output_option
+from knapcert.cli.options.proofs import ProofsOptions
 from knapcert.cli.options.reader import ReaderOptions
 from knapcert.cli.options.search import SearchOptions
 from knapcert.cli.progress import Activity

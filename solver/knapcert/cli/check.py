@@ -55,8 +55,7 @@ def command(
 ) -> None:
     """Verify a certificate in exact arithmetic.
 
-    A certificate holds its own copy of the problem. To confirm that it is yours, give --against and the options that
-    solve was given.
+    A certificate holds its own copy of the problem. To confirm that it is yours, give --against and your options.
     """
     if against is None and (model, prices, reader) != (ModelOptions(), PriceOptions(), ReaderOptions()):
         raise InputError("model, price and reading options describe the file of --against, which is missing")

@@ -23,7 +23,7 @@ from knapcert.model.rules.matrices import Arguments
 from knapcert.model.rules.options import option_rules
 from knapcert.model.rules.scope import Scope
 from knapcert.model.rules.stated import Copies, PickCount, PickCounts, PickList, Rule
-from knapcert.model.settings import Settings, Uncertain, check_deviations_apply, doubt_counts
+from knapcert.model.settings import Settings, Uncertain, check_deviations_apply, doubt_counts, noting_free_weight
 from knapcert.model.shapes import row_numbers
 from knapcert.model.sums import Budget, Limit, Objective
 from knapcert.model.table import Table
@@ -341,6 +341,7 @@ def _problem_of(table: Table, settings: Settings, columns: Columns, origin: Orig
     check_deviations_apply(settings, table, gamma)
     if origin is not None:
         doubt_counts(settings, origin)
+        origin = noting_free_weight(settings, origin)
     table, at_most_one, counts = expanded(table, settings.constraints, columns, at_most_one=bool(settings.at_most_one))
     problem = Problem(
         table=table,

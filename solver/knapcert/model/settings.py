@@ -1,6 +1,6 @@
 """The user's model options, as one value that travels from a command or a function to a reader."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
@@ -72,6 +72,16 @@ def check_deviations_apply(settings: Settings, table: Table, gamma: Fraction) ->
     is_protected = any(isinstance(rule, Constraint) and rule.is_uncertain for rule in settings.constraints)
     if settings.gamma is None and table.deviation.doubles.any() and not is_protected:
         warn(f"the deviations are not used, so the plan is not protected. {advice}; or give {option('gamma', 0)}")
+
+
+def noting_free_weight(settings: Settings, origin: Origin) -> Origin:
+    """Beside constraints the capacity is optional, so a summary must show where it may have been forgotten."""
+    if settings.capacity is not None or "weight" not in origin.columns:
+        return origin
+    names = {"weight", origin.columns["weight"].strip().lower()}
+    if any(name.strip().lower() in names for name in settings.needed_columns.numbers):
+        return origin
+    return replace(origin, remarks=(*origin.remarks, "no limit on the weight"))
 
 
 def doubt_counts(settings: Settings, origin: Origin) -> None:
