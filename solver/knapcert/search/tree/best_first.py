@@ -17,7 +17,7 @@ from knapcert.search.tree.effort import Best, Effort
 from knapcert.search.tree.hunting import Hunter
 from knapcert.search.tree.labels import labelled
 from knapcert.search.tree.linking import Linked
-from knapcert.search.tree.lone_budget import Budget, lone_budget, solve_lone
+from knapcert.search.tree.lone_budget import Budget, binding_budget, lone_budget, solve_lone
 from knapcert.search.tree.nodes import Node, Region, quick_proof
 from knapcert.search.tree.parts import divide
 from knapcert.search.tree.presolving import presolve
@@ -35,8 +35,8 @@ _NEGLIGIBLE = 0.05
 _CENTRINGS = 3
 _CENTRINGS_FOR_FEASIBILITY = 12
 _LAST_DIVES = 6
-# A hard part must not keep the others waiting.
-_LOOKS_OF_A_PART = 300
+# For a budget that is not the whole problem, which must not keep the rest waiting.
+_FEW_LOOKS = 300
 
 
 @dataclass(eq=False)
@@ -72,10 +72,11 @@ class Search:
         if live is None:
             return
         piece = Slice(system, live, boxes.full_box(system))
-        if self._is_exact and (budget := lone_budget(piece)) is not None:
-            self._solve_lone(piece, budget, _LOOKS_OF_A_PART if is_part else math.inf)
+        budget = lone_budget(piece) if self._is_exact else None
+        if budget is not None:
+            self._solve_lone(piece, budget, _FEW_LOOKS if is_part else math.inf)
         if self._root.most > best.cutoff:
-            self._start(piece)
+            self._start(piece, may_relax=self._is_exact and budget is None)
         else:
             self._closed_most = self._root.most
 
@@ -85,7 +86,7 @@ class Search:
             self._root.add(proof)
             self.best.most = proof.most
 
-    def _start(self, piece: Slice) -> None:
+    def _start(self, piece: Slice, *, may_relax: bool) -> None:
         """Bound the root at thresholds that its LP's own point agrees with."""
         region = self._region(piece, boxes.likely_slots(self._system), None)
         division = divide(piece, with_links=False)
@@ -94,6 +95,8 @@ class Search:
                 break
             region = self._region(piece, region.wanted, region.prices)
         self._whole = region
+        if may_relax and division is None and (budget := binding_budget(self._system, region.prices)) is not None:
+            self._solve_lone(piece, budget, _FEW_LOOKS)
         self._open_with(self._root, region)
         if division is not None:
             self._parts = Linked(division, region.prices, self.best, self._effort, self._new_search)
@@ -152,6 +155,8 @@ class Search:
         for dive in range(_LAST_DIVES):
             if self.best.picks is None and self._open:
                 self._hunt(self._open[0][2].region if dive % 2 else self._whole, heeding_stops=False)
+        if self.best.picks is None:
+            self._hunter.try_plain_plans()
 
     def proof(self, cost: float) -> Proof:
         """The lowest bound whose proof the checker can follow within the cost."""
@@ -199,7 +204,7 @@ class Search:
 
     def _is_narrow(self, region: Region) -> bool:
         """Whether a round may search the box as it is, with the protections Γ·low + Σ (d − high)⁺."""
-        if region.is_point or self._hunter.suspects_infeasibility:
+        if region.box.is_point or self._hunter.suspects_infeasibility:
             return True
         if not region.holds_at_point:
             return False

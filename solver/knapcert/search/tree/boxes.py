@@ -53,7 +53,7 @@ def region_of(piece: Slice, wanted: Indices, start: Doubles | None, effort: Effo
     system, live, box = piece
     effort.counts["nodes"] += 1
     point, centre = np.clip(wanted, box.low, box.high), _centre_of(system, box)
-    prices, picks = relax(Slice(system, live, Box.at(point)), start, effort.should_stop)
+    prices, picks = relax(Slice(system, live, Box.at(point)), start, effort.should_stop, for_a_core=box.is_point)
     bound = bound_of(system, live, box, prices, centre)
     holds = bool(prices[0])
     if bound.most == math.inf:

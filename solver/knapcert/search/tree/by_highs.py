@@ -13,6 +13,7 @@ from knapcert.search.tree.cores import Gathered, Slice, selection_with
 from knapcert.search.tree.relaxing import Relaxed
 
 _PIVOTS_PER_CALL = 2000
+_INTERIOR = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1e-10}
 
 
 class Solved(NamedTuple):
@@ -39,26 +40,51 @@ class HighsLp:
         )
         self._highs = highs.load(model, presolve="off", solver="simplex", simplex_iteration_limit=_PIVOTS_PER_CALL)
         self._is_alive = np.ones(options, np.bool_)
+        self.pivots = 0
+
+    def solve_inside(self, should_stop: Callable[[], bool]) -> Solved:
+        """The LP of the first slice, with prices from the middle of all that are optimal.
+
+        The simplex method ends at a vertex, where each row leaves some option with no reduced cost, and so alive.
+        """
+        if self._highs is not None and len(self._found.options):
+            for name, setting in _INTERIOR.items():
+                self._highs.setOptionValue(name, setting)
+            self._highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
+            self._highs.run()
+            if not highs.is_infeasible(self._highs) and (solved := self._solution()).relaxed.picks is not None:
+                return solved
+            self._highs.setOptionValue("solver", "simplex")
+        return self.solve(self._piece.live, should_stop)
 
     def solve(self, live: Places, should_stop: Callable[[], bool]) -> Solved:
         """The LP of these options, which are among those of the first slice. If it fails, the prices are 0."""
-        system, found, rows = self._piece.system, self._found, len(self._found.rows)
-        prices, shares = np.zeros(system.row_count), np.zeros(len(system.owners))
+        found = self._found
         if self._highs is None or not len(found.options):
-            return Solved(Relaxed(prices, None), shares)
+            return self._nothing()
         self._allow(live)
-        self._highs.run()
-        while self._highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit and not should_stop():
+        while True:
             self._highs.run()
+            self.pivots += max(self._highs.getInfo().simplex_iteration_count, 0)
+            if self._highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit or should_stop():
+                break
+        if not highs.is_infeasible(self._highs):
+            return self._solution()
+        solved = self._nothing()
+        _, has_ray, ray = self._highs.getDualRay()
+        if has_ray:
+            solved.relaxed.prices[found.rows] = ray[: len(found.rows)]
+        return solved
 
-        if highs.is_infeasible(self._highs):
-            _, has_ray, ray = self._highs.getDualRay()
-            if has_ray:
-                prices[found.rows] = ray[:rows]
-            return Solved(Relaxed(prices, None), shares)
-        solution = self._highs.getSolution()
+    def _nothing(self) -> Solved:
+        system = self._piece.system
+        return Solved(Relaxed(np.zeros(system.row_count), None), np.zeros(len(system.owners)))
+
+    def _solution(self) -> Solved:
+        found, rows, solution = self._found, len(self._found.rows), self._highs.getSolution()
         if not solution.dual_valid or not solution.value_valid:
-            return Solved(Relaxed(prices, None), shares)
+            return self._nothing()
+        (prices, _), shares = self._nothing()
         prices[0], prices[found.rows] = 1.0, -np.array(solution.row_dual[:rows])
         own_shares = np.where(self._is_alive, solution.col_value, -np.inf)
         shares[found.options] = own_shares

@@ -18,7 +18,7 @@ from knapcert.search.tree.system import System
 _GROWTH = 4.0
 _SLOWEST, _FASTEST = 1.05, 3.0
 # The first round's core has about this many options to choose from, and one more for each row.
-_FIRST_CHOICES = 12
+_FIRST_CHOICES, _MOST_ROW_CHOICES = 12, 40
 
 
 class _Finished(NamedTuple):
@@ -30,7 +30,8 @@ def first_gap(system: System, region: Region) -> float:
     """How far under the region's bound to aim first, in the scale of the rounded value."""
     bound = region.bound
     costs = bound.costs[bound.costs > 64 * bound.error]
-    choices = min(_FIRST_CHOICES + int(np.count_nonzero(region.prices)), len(costs) - 1)
+    priced_rows = min(int(np.count_nonzero(region.prices)), _MOST_ROW_CHOICES)
+    choices = min(_FIRST_CHOICES + priced_rows, len(costs) - 1)
     return float(np.partition(costs, choices)[choices]) if len(costs) else 1.0
 
 

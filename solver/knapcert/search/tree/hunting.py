@@ -69,6 +69,14 @@ class Hunter:
         if self._best.value > before:
             self.failures = 0
 
+    def try_plain_plans(self) -> None:
+        """Every group's first option, its last or its least valuable one: leaving all as it is meets many rules."""
+        system = self._system
+        starts = system.owners.searchsorted(np.arange(system.group_count + 1))
+        by_value = np.lexsort((system.rounded.entries.term[system.starts[:-1]], system.owners))
+        for picks in (starts[:-1], starts[1:] - 1, by_value[starts[:-1]]):
+            self._best.offer(picks.astype(np.uint32))
+
     def _next_beam_work(self) -> int:
         return min(self._system.group_count, _BEAM_CHOICES // 2) * (_GROUP_WORK + _STATE_WORK * self._width)
 
@@ -101,7 +109,7 @@ class Hunter:
 
         A plan that is protected at any thresholds is feasible.
         """
-        if region.is_point:
+        if region.box.is_point:
             return region
         if self._best.picks is None or self.hunts % _HUNTS_PER_GROUND == 0 or self._ground is None:
             point = Slice(self._system, region.live, Box.at(region.wanted))
@@ -131,7 +139,7 @@ class Hunter:
         system, bound, picks = self._system, ground.bound, self._best.picks
         choices = int(self._choices)
         if picks is None:
-            return self._near_point(ground, choices + 2 * int(np.count_nonzero(ground.prices)))
+            return self._near_point(ground, choices + min(2 * int(np.count_nonzero(ground.prices)), _FIRST_CHOICES))
 
         is_picked = np.zeros(len(system.owners), np.bool_)
         is_picked[picks] = True

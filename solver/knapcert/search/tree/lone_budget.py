@@ -10,6 +10,7 @@ import numpy as np
 
 from knapcert.family.thresholds import Family
 from knapcert.kernels.tree import gathering
+from knapcert.kernels.tree.bundles import Doubles, Flags
 from knapcert.model.column import Column
 from knapcert.model.problem import Problem
 from knapcert.model.table import Table
@@ -21,6 +22,7 @@ from knapcert.search.control import Control
 from knapcert.search.tree.cores import Slice
 from knapcert.search.tree.effort import Best, Effort
 from knapcert.search.tree.steps import Proof, Step, whole_text
+from knapcert.search.tree.system import System
 from knapcert.search.tree.wholes import Wholes
 
 
@@ -53,13 +55,23 @@ def lone_budget(piece: Slice) -> Budget | None:
     system, live, box = piece
     entries, rows, *_ = system.rounded
     survey = gathering.survey(live, entries, rows, *box)
-    breakable = np.flatnonzero((survey.matters | (system.rows.risk > 0))[1:]) + 1
-    if len(breakable) != 1 or system.rows.offset[[0, breakable[0]]].any():
+    may_rise = survey.greatest + rows.rounding > rows.ceiling
+    return _only(system, survey.matters | (system.rows.risk > 0), may_rise)
+
+
+def binding_budget(system: System, prices: Doubles) -> Budget | None:
+    """The only row that an LP prices. The optimum under it alone is a bound, and often meets the other rows too."""
+    return _only(system, prices != 0, prices < 0) if prices[0] else None
+
+
+def _only(system: System, counts: Flags, is_ceiling: Flags) -> Budget | None:
+    rows = np.flatnonzero(counts[1:]) + 1
+    if len(rows) != 1 or system.rows.offset[[0, rows[0]]].any():
         return None
-    row = int(breakable[0])
+    row = int(rows[0])
     if system.rows.risk[row]:
         return None if system.rows.risk[0] else Budget(row, int(system.rows.sign[row]))
-    return Budget(row, 1 if survey.greatest[row] + rows.rounding[row] > rows.ceiling[row] else -1)
+    return Budget(row, 1 if is_ceiling[row] else -1)
 
 
 def solve_lone(piece: Slice, budget: Budget, best: Best, effort: Effort, looks: float) -> Proof | None:

@@ -26,10 +26,6 @@ class Region:
     holds_at_point: bool
 
     @property
-    def is_point(self) -> bool:
-        return bool((self.box.low == self.box.high).all())
-
-    @property
     def held_bytes(self) -> int:
         return self.live.nbytes + self.bound.reach.nbytes
 

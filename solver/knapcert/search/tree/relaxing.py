@@ -10,8 +10,8 @@ from knapcert.kernels.tree import simplex
 from knapcert.kernels.tree.bundles import Doubles, Places
 from knapcert.search.tree.cores import Slice, gathered, lp_of, selection_with
 
-# The simplex keeps a dense inverse.
-_MOST_ROWS = 600
+# The simplex keeps a dense inverse. Prices that must also leave a small core are worth HiGHS's time sooner.
+_MOST_ROWS, _MOST_ROWS_FOR_A_CORE = 600, 160
 _ENTRIES_PER_CALL = 5_000_000
 
 
@@ -22,13 +22,13 @@ class Relaxed(NamedTuple):
     picks: Places | None
 
 
-def relax(piece: Slice, start: Doubles | None, should_stop: Callable[[], bool]) -> Relaxed:
+def relax(piece: Slice, start: Doubles | None, should_stop: Callable[[], bool], *, for_a_core: bool = False) -> Relaxed:
     found = gathered(piece)
     rows = len(found.rows)
-    if rows > _MOST_ROWS:
+    if rows > _MOST_ROWS or (for_a_core and rows > _MOST_ROWS_FOR_A_CORE):
         from knapcert.search.tree.by_highs import HighsLp
 
-        return HighsLp(piece, found).solve(piece.live, should_stop).relaxed
+        return HighsLp(piece, found).solve_inside(should_stop).relaxed
 
     lp = lp_of(found, start)
     size = len(found.core.term) + len(found.options) + rows * rows + 1

@@ -56,7 +56,7 @@ class Round:
         A hunt needs no proof, so it skips the nodes that doubles cannot decide.
         """
         self._is_hunt = is_hunt
-        self._is_wide = bool((piece.box.low < piece.box.high).any())
+        self._is_wide = not piece.box.is_point
         self._effort, self._best, self._prices, self._least_target = effort, best, prices, target
         self._tasks = [_Task(piece)]
         self._steps = self._tasks[0].steps
@@ -130,7 +130,7 @@ class Round:
         if outcome == walking.PLAN:
             picks, before = walker.plan(), self._best.value
             self._offer(task, picks)
-            if self._is_wide and self._best.value == before:
+            if self._is_wide and self._best.value == before and self._passes(task.piece, picks):
                 self._give_up(task, picks)
         elif outcome == walking.UNDECIDED:
             steps: list[Step] = []
@@ -140,6 +140,11 @@ class Round:
             task.steps.append(walker.steps())
             self._cost += walker.cost
             self._walking = None
+
+    def _passes(self, piece: Slice, picks: Places) -> bool:
+        """Whether the picks do in this box, exactly, what they seem to do in doubles."""
+        totals = piece.system.totals_in(piece.system.entries_of(picks), piece.box)
+        return bool(totals[0] >= self._target) and not piece.system.broken(totals).any()
 
     def _fold(self, parent: _Task, piece: Slice, steps: list[Step], *, is_stuck: bool) -> None:
         """Queue a node with its decided groups added up exactly."""
@@ -175,8 +180,9 @@ class Round:
         from knapcert.search.tree.by_highs import HighsLp
 
         piece, highs = task.piece, task.highs or HighsLp(task.piece, found)
-        self._count(1, 5 * TASK_WORK + 20 * len(found.core.term))
+        before = highs.pivots
         (prices, picks), shares = highs.solve(piece.live, self._effort.should_stop)
+        self._count(1, 5 * TASK_WORK + (80 + highs.pivots - before) * len(found.core.term) // 4)
         if picks is not None:
             self._offer(task, picks)
         live = piece.live

@@ -47,6 +47,10 @@ class Box(NamedTuple):
     def at(cls, slots: Indices) -> Box:
         return cls(slots, slots)
 
+    @property
+    def is_point(self) -> bool:
+        return bool((self.low == self.high).all())
+
 
 class Risks(NamedTuple):
     """The uncertain sums. Risk 0 stands for certainty, and has only the threshold 0.

@@ -18,6 +18,7 @@ VALUE, BUDGET, FIRST_CONSTRAINT = range(3)
 # A decimal of this many digits is the shortest decimal of its nearest double.
 _FAITHFUL = 1e15
 _SAMPLE = 32
+_COUNTS, _ONE = {-1.0, 0.0, 1.0}, Fraction(1)
 _MACHINE_LIMIT = 2**60
 
 
@@ -66,9 +67,13 @@ def _in_units(number: int, summed: Sum, sign: int, at_least: Fraction | None, at
         thresholds=thresholds,
         ranks=ranks,
         gamma=gamma,
-        floor=None if at_least is None else math.ceil(at_least / unit),
-        ceiling=None if at_most is None else math.floor(at_most / unit),
+        floor=None if at_least is None else -_whole_units(-at_least, unit),
+        ceiling=None if at_most is None else _whole_units(at_most, unit),
     )
+
+
+def _whole_units(amount: Fraction, unit: Fraction) -> int:
+    return amount.numerator * unit.denominator // (amount.denominator * unit.numerator)
 
 
 def _common_unit(first: Fraction, second: Fraction) -> Fraction:
@@ -93,13 +98,16 @@ def narrowed(wholes: Wholes, count: int) -> Wholes:
 
 def _counted(column: Column) -> tuple[Fraction, Wholes]:
     """The column's unit, and its numbers as multiples of that."""
+    if column.spellings is None and len(column) <= _SAMPLE and set(column.doubles.tolist()) <= _COUNTS:
+        # Rules on picks make such rows by the thousand.
+        return _ONE, column.doubles.astype(np.int64)
     short = _short_decimals(column.doubles) if column.spellings is None else None
     denominator, numerators = short or _long_numbers(column)
     divisor = math.gcd(*numerators[:_SAMPLE].tolist())
     if divisor != 1:
         divisor = math.gcd(*numerators.tolist()) if numerators.dtype == object else int(np.gcd.reduce(numerators))
     if divisor == 0:
-        return Fraction(1), numerators
+        return _ONE, numerators
     return Fraction(divisor, denominator), numerators if divisor == 1 else numerators // divisor
 
 
