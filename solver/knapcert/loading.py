@@ -59,7 +59,7 @@ def _read_menus(source: Source, given: dict[str, Any]) -> Problem:
         raise InputError(
             f"{option('gamma')} is required with {option('target_ratio')}: how many demands may deviate at once?"
         )
-    return read_menus(source, **given).problem
+    return read_menus(source, **given)
 
 
 def _read_model(source: Source, given: dict[str, Any]) -> Problem:

@@ -8,7 +8,6 @@ import polars as pl
 import pytest
 
 import knapcert
-from knapcert.files.plans.picks import write_picks
 from knapcert.files.plans.reading import read_plan
 from knapcert.files.tables.writing import write_rows
 from knapcert.support.errors import KnapcertWarning
@@ -90,7 +89,7 @@ def test_a_header_alone_is_the_plan_that_takes_nothing():
 def test_our_own_output_comes_back(tmp_path, name, text):
     problem = table(text, gamma=1 if text == TABLE else 0)
     result = knapcert.solve(problem)
-    write_picks(tmp_path / name, result)
+    write_rows(tmp_path / name, *result._sheet())
     assert picks(tmp_path / name, problem) == dict(result.selection)
 
 

@@ -317,7 +317,7 @@ def test_readers_take_every_option():
 
 
 def test_public_menus_raise_no_doubt(shared_data):
-    assert read_menus(shared_data / "uk-price-menus.csv", target_ratio="95%", gamma=1).problem.origin.warnings == ()
+    assert read_menus(shared_data / "uk-price-menus.csv", target_ratio="95%", gamma=1).origin.warnings == ()
 
 
 @pytest.mark.parametrize("folder", [".", "several"])

@@ -19,7 +19,7 @@ def table_rows(source, **options):
 
 
 def menu_rows(source, **options):
-    return rows_of(read_menus(source, target_ratio=TARGET, gamma=1, **options).problem)
+    return rows_of(read_menus(source, target_ratio=TARGET, gamma=1, **options))
 
 
 def priced(product, *numbers):

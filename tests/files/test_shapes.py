@@ -168,7 +168,7 @@ def test_picks_of_a_wide_frame_are_its_rows():
 )
 def test_menus(content):
     clean = "product,reference_price,price,demand,demand_deviation\ntea,2.5,2,100,30\ntea,2.5,2.5,70,7\nrye,3.5,4,50,15"
-    shaped, plain = (read_menus(as_file(text), target_ratio=1, gamma=1).problem for text in (content, clean))
+    shaped, plain = (read_menus(as_file(text), target_ratio=1, gamma=1) for text in (content, clean))
     assert rows_of(shaped) == rows_of(plain)
 
 

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import knapcert
-from knapcert.files.plans.picks import picks_csv, write_picks
+from knapcert.files.plans.picks import picks_csv
 from knapcert.files.tables.workbooks.exact_digits import with_exact_digits
 from knapcert.files.tables.writing import write_rows
 from tests.files.results import result_of
@@ -26,7 +26,7 @@ def test_picks_as_csv():
 def test_picks_read_back_exactly(name, tmp_path):
     labels = ["007", "é,;\t!", 'a"b', "a\rb", "a\nb", "http://example.com", "1e3"]
     problem = knapcert.Problem.from_arrays(HARD_NUMBERS, HARD_NUMBERS[::-1], option=labels, capacity=1)
-    write_picks(tmp_path / name, result_of(problem, [0] * len(labels)))
+    write_rows(tmp_path / name, *result_of(problem, [0] * len(labels))._sheet())
     assert rows_of(read(tmp_path / name)) == rows_of(problem)
 
 

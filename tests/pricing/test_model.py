@@ -88,7 +88,7 @@ def test_coefficients_keep_every_digit():
         "1.5",
         "0.333333333333333333333333333333",
     )
-    table = read_menus(io.StringIO(f"{HEADER}a,{','.join(texts)}\n"), target_ratio="0.85", gamma=1).problem.table
+    table = read_menus(io.StringIO(f"{HEADER}a,{','.join(texts)}\n"), target_ratio="0.85", gamma=1).table
     margin = Fraction(exposure) * (Fraction(price) - Fraction("0.85") * Fraction(reference))
     assert table.value[0] == Fraction(exposure) * Fraction(price) * Fraction(demand)
     assert (table.weight[0], table.deviation[0]) == (-margin * Fraction(demand), -margin * Fraction(deviation))

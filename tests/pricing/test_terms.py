@@ -108,6 +108,18 @@ def test_a_missed_target_is_told_in_prices(menus, tmp_path):
     assert infeasible.count("a target ratio of 1, in place of 1.1") == 1
 
 
+def test_every_answer_about_menus_is_a_plan_of_prices():
+    plan = knapcert.price(io.StringIO(COSTED), target_ratio="0.8", gamma=1)
+    answers = (
+        knapcert.sweep(plan.problem, [1]).points[0].result,
+        knapcert.audit(plan.problem, plan).best,
+        knapcert.what_if(plan.problem, force={"cake": 3.2}).after,
+        knapcert.best_plans(plan.problem)[0],
+    )
+    assert [answer.products for answer in answers] == [plan.products] * 4
+    assert knapcert.sweep(plan.problem, target_ratios=["0.9"]).points[0].result.target_ratio == Fraction(9, 10)
+
+
 def test_a_long_list_starts_with_the_prices_that_change():
     rows = "".join(f"p{number},{3 if number == 40 else 2},1,0,2,1\n" for number in range(50))
     plan = knapcert.price(io.StringIO(HEADER + rows), target_ratio=1, gamma=0)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from knapcert.analysis.changes import change_documents, change_lines
 from knapcert.analysis.priced import priced, read_lines, targets_of, use_lines, worth_heading
 from knapcert.analysis.risk import Risk, percent_text, risk_fields, risk_notes, simulation_text
+from knapcert.analysis.wording import share_text
 from knapcert.model.figures import bounds_text, counted, value_text
 from knapcert.model.numbers import short_text
 from knapcert.results.constraint_summary import worst_case_lines
@@ -58,12 +58,12 @@ def audit_summary(audit: Audit) -> list[Line]:
         *_optimum_lines(audit),
         *use_lines(problem, audit.selection, audit.constraints),
         *(worst_case_lines(audit._outcome) if priced(problem) is None else ()),
-        *risk_lines(audit._risk),
+        *_risk_lines(audit._risk),
         *_change_lines(audit),
     ]
 
 
-def risk_lines(risk: Risk) -> list[Line]:
+def _risk_lines(risk: Risk) -> list[Line]:
     if risk.bound is None:
         return [("Risk", "unknown: the model has no deviations")]
     if not risk.bound:
@@ -78,10 +78,6 @@ def risk_lines(risk: Risk) -> list[Line]:
             ("", f"that move each pick up or down by its whole deviation (seed {simulation.seed})"),
         ]
     return lines
-
-
-def share_text(part: Fraction, whole: Fraction) -> str:
-    return f"{short_text(part)} ({short_text(100 * part / abs(whole), 3)}%)" if whole else short_text(part)
 
 
 def _verdict_lines(audit: Audit) -> list[Line]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from knapcert.analysis.audit_views import audit_document, audit_summary
 from knapcert.analysis.changes import Change, best_single_changes, changes_sheet, differences
+from knapcert.analysis.priced import restated
 from knapcert.analysis.risk import DEFAULT_DRAWS, Draws, Risk, Simulation
 from knapcert.files.plans.reading import StatedPlan, read_plan
 from knapcert.model.certificate import Certificate
@@ -23,7 +24,7 @@ from knapcert.model.sums import Link
 from knapcert.results.answers import DEFAULT_MEMORY_LIMIT, Progress, Result, SolveMethod
 from knapcert.results.constraints import ConstraintUse, constraint_uses
 from knapcert.results.views import Line, Sheet, Viewable, short_repr
-from knapcert.support.errors import InputError, NoCertificateError
+from knapcert.support.errors import NoCertificateError
 
 _SINGLE_CHANGES = 5
 
@@ -166,10 +167,10 @@ def audit(
     Gurobi. `columns` names its columns for "group", "option" and "picked" where they are in doubt; `sheet` and
     `encoding` are the plan's too. `draws` and `seed` steer the simulation. The other options are those of `solve`.
     """
+    from knapcert.search.requests import check_problem
     from knapcert.search.solving import solve
 
-    if not isinstance(problem, Problem):
-        raise InputError(f"problem must be a knapcert.Problem, not a {type(problem).__name__}")
+    check_problem(problem)
     simulated = Draws(draws, seed)
     stated = read_plan(problem, plan, columns=columns, sheet=sheet, encoding=encoding)
     outcome = evaluate(problem, stated.selection)
@@ -184,7 +185,9 @@ def audit(
         start=start,
         progress=progress,
     )
-    return Audit(problem=problem, violations=violations, best=best, _stated=stated, _outcome=outcome, _draws=simulated)
+    return Audit(
+        problem=problem, violations=violations, best=restated(best), _stated=stated, _outcome=outcome, _draws=simulated
+    )
 
 
 def _violations(outcome: Outcome, selection: Selection) -> tuple[Violation, ...]:

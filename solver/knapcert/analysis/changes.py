@@ -139,7 +139,9 @@ class _Moves:
         """The moves of the groups that have a term in `summed`."""
         groups = np.unique(self._selection.table.groups_of(summed.listed_rows))
         sizes = self._sizes[groups]
-        return np.repeat(self._starts[groups] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+        offsets = self._starts[groups] - (np.cumsum(sizes) - sizes)
+        places: Indices = np.repeat(offsets, sizes) + np.arange(sizes.sum())
+        return places
 
     def keep(self, use: Use, places: Indices) -> NDArray[np.bool_]:
         """Whether the constraint holds after each of those moves."""

@@ -1,15 +1,14 @@
 """`what_if`: what it costs to force or forbid a pick, and what else then changes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from knapcert.analysis.audit_views import share_text
 from knapcert.analysis.changes import Change, change_documents, change_lines, changes_sheet, differences
-from knapcert.analysis.frontier_views import search_remark
-from knapcert.analysis.priced import read_lines, use_lines
+from knapcert.analysis.priced import read_lines, restated, use_lines
+from knapcert.analysis.wording import search_remark, share_text
 from knapcert.model.figures import counted
 from knapcert.model.outcome import evaluate
 from knapcert.model.problem import Problem
@@ -94,11 +93,11 @@ def what_if(
 
     Each takes `{group: option}`, "GROUP=OPTION", an item, or a list of those. The other options are those of `solve`.
     """
+    from knapcert.search.requests import check_problem
     from knapcert.search.solving import solve
 
-    if not isinstance(problem, Problem):
-        raise InputError(f"problem must be a knapcert.Problem, not a {type(problem).__name__}")
-    if all(picks is None or (hasattr(picks, "__len__") and not len(picks)) for picks in (force, forbid)):
+    check_problem(problem)
+    if all(picks is None or (isinstance(picks, Sized) and not len(picks)) for picks in (force, forbid)):
         raise InputError(f"name a pick with {option('force')} or {option('forbid')}")
     changed = problem.subject_to(force=force, forbid=forbid)
     before = solve(problem, **search)
@@ -107,7 +106,7 @@ def what_if(
     # Starting from the old plan, where it still holds, keeps a tie from showing as a change.
     still_holds = before.selection is not None and evaluate(changed, before.selection).feasible
     after = solve(changed, **{**search, "start": before.selection if still_holds else None})
-    return WhatIf(before=before, after=after)
+    return WhatIf(before=restated(before), after=restated(after))
 
 
 def _outcome_text(result: Result) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -14,6 +15,7 @@ from knapcert.analysis import axes
 from knapcert.analysis.axes import Axis, Lever
 from knapcert.analysis.frontier_views import frontier_document, frontier_summary, points_sheet, points_table
 from knapcert.analysis.grids import Grid, default_gammas, read_gammas, read_settings
+from knapcert.analysis.priced import restated
 from knapcert.analysis.risk import DEFAULT_DRAWS, Draws, Risk, Simulation, has_deviations
 from knapcert.model.figures import counted
 from knapcert.model.numbers import Number, non_negative
@@ -44,8 +46,13 @@ class Point:
     changed: int | None = None
     # A bound on the chance that the plan fails. None also where the model has no deviations.
     risk: float | None = None
-    result: Result | None = None
+    _result: Result | None = None
     _risk: Risk | None = field(default=None, compare=False)
+
+    @cached_property
+    def result(self) -> Result | None:
+        """The answer of the point's own search. For price menus it is a `PricePlan`."""
+        return None if self._result is None else restated(self._result)
 
     @property
     def simulation(self) -> Simulation | None:
@@ -225,7 +232,7 @@ def _gamma(axis: Axis, setting: Fraction, problem: Problem) -> Fraction:
 def _point(axis: Axis, setting: Fraction, result: Result, nominal: Result, draws: Draws) -> Point:
     problem, gamma = result.problem, _gamma(axis, setting, result.problem)
     if result.selection is None or result.value is None or result._outcome is None:
-        return Point(setting=setting, gamma=gamma, status=result.status, result=result)
+        return Point(setting=setting, gamma=gamma, status=result.status, _result=result)
     loss = changed = None
     if nominal.selection is not None and nominal.value is not None:
         loss = result.value - nominal.value if problem.minimize else nominal.value - result.value
@@ -239,6 +246,6 @@ def _point(axis: Axis, setting: Fraction, result: Result, nominal: Result, draws
         loss=loss,
         changed=changed,
         risk=risk.bound,
-        result=result,
+        _result=result,
         _risk=risk,
     )

@@ -15,9 +15,8 @@ from knapcert.analysis.risk import (
     simulation_assumptions,
     simulation_text,
 )
-from knapcert.model.figures import bounds_text
+from knapcert.analysis.wording import search_remark
 from knapcert.model.numbers import short_text
-from knapcert.results.answers import Result
 from knapcert.results.views import Line, Sheet
 from knapcert.results.wording import label_text
 
@@ -46,7 +45,7 @@ def points_sheet(frontier: Frontier) -> Sheet:
 
 
 def point_fields(frontier: Frontier, point: Point) -> dict[str, Any]:
-    result, risk = point.result, risk_fields(point._risk)
+    result, risk = point._result, risk_fields(point._risk)
     return {
         frontier._axis.kind: point.setting,
         "gamma": point.gamma,
@@ -93,14 +92,6 @@ def frontier_summary(frontier: Frontier) -> list[Line]:
     return lines
 
 
-def search_remark(result: Result | None) -> str:
-    """What stands beside a plan that is not proved optimal."""
-    if result is None or result.status == "optimal" or result.lower is None or result.upper is None:
-        return ""
-    reason = f"{result.stopped.replace('_', ' ')}: " if result.stopped else ""
-    return f"{reason}the optimum is {bounds_text(result.lower, result.upper)}{'' if result.proved else ', not proved'}"
-
-
 def _cells(point: Point, nominal: Fraction | None) -> list[str]:
     start = [short_text(point.setting), point.status]
     if point.value is None:
@@ -111,4 +102,4 @@ def _cells(point: Point, nominal: Fraction | None) -> list[str]:
         losses = [short_text(point.loss, 7), share, f"{point.changed:,}"]
     risk = "unknown" if point.risk is None else percent_text(point.risk)
     simulated = "" if point.simulation is None else simulation_text(point.simulation) if point.risk else "0%"
-    return [*start, short_text(point.value), *losses, risk, simulated, search_remark(point.result)]
+    return [*start, short_text(point.value), *losses, risk, simulated, search_remark(point._result)]

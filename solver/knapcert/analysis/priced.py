@@ -12,6 +12,7 @@ from knapcert.model.origin import Origin
 from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
 from knapcert.model.sums import Sum
+from knapcert.results.answers import Result
 from knapcert.results.constraint_summary import constraint_lines
 from knapcert.results.constraints import ConstraintUse
 from knapcert.results.model_summary import model_lines
@@ -39,6 +40,10 @@ class PricedOrigin(Origin):
         """`problem` with `gamma` in every sum that the demands move."""
         raise NotImplementedError
 
+    def restated(self, result: Result) -> Result:
+        """`result` as a `PricePlan`."""
+        raise NotImplementedError
+
     def worst_ratio(self, problem: Problem, name: str, selection: Selection) -> Fraction | None:
         """The plan's least ratio. None if nothing sells."""
         raise NotImplementedError
@@ -58,6 +63,12 @@ class PricedOrigin(Origin):
 
 def priced(problem: Problem) -> PricedOrigin | None:
     return problem.origin if isinstance(problem.origin, PricedOrigin) else None
+
+
+def restated(result: Result) -> Result:
+    """An answer about price menus speaks of prices."""
+    origin = priced(result.problem)
+    return result if origin is None else origin.restated(result)
 
 
 def targets_of(problem: Problem) -> Mapping[str, Fraction]:

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from knapcert.analysis.audit_views import share_text
 from knapcert.analysis.changes import Change, change_documents, change_lines, differences
-from knapcert.analysis.frontier_views import search_remark
-from knapcert.analysis.priced import read_lines
+from knapcert.analysis.priced import read_lines, restated
+from knapcert.analysis.wording import search_remark, share_text
 from knapcert.model.figures import counted
 from knapcert.model.problem import Problem
 from knapcert.model.rules.links import count_limit
@@ -125,15 +124,17 @@ def best_plans(problem: Problem, count: int = 5, *, differ: int = 1, **search: A
     _check_whole(differ, "differ", None)
     plans: list[Result] = []
     latest = solve(problem, **search)
+    # A start is a guess at the best plan, which every later search leaves out.
+    search.pop("start", None)
     with suppress(KeyboardInterrupt):
         while latest.selection is not None:
-            plans.append(latest)
+            plans.append(restated(latest))
             if len(plans) == count or latest.stopped == "interrupt":
                 break
             constraints = latest.problem.constraints
             name = unused(f"differ from plan {len(plans)}", {limit.name for limit in constraints})
             apart = _apart_from(latest.selection, int(differ), name)
-            latest = solve(problem._with(constraints=(*constraints, apart)), **{**search, "start": None})
+            latest = solve(problem._with(constraints=(*constraints, apart)), **search)
     rest = latest if latest.selection is None else None
     interrupted = latest.stopped == "interrupt" or (rest is None and len(plans) < count)
     return Ranking(plans=tuple(plans), differ=int(differ), rest=rest, interrupted=interrupted, problem=problem)

@@ -26,7 +26,6 @@ from knapcert.model.sums import Limit, Link, Objective
 from knapcert.results.answers import Result
 from knapcert.results.views import Line, Sheet, Viewable, short_repr
 from knapcert.results.wording import name_text
-from knapcert.support.errors import InputError
 
 Side = Literal["at_most", "at_least"]
 
@@ -108,11 +107,12 @@ def how_far_off(
     `among` names the constraints to try; by default they are the first twenty. `time_limit` is for all the searches
     together. The other options are those of `solve`.
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"problem must be a knapcert.Problem, not a {type(problem).__name__}")
+    from knapcert.search.requests import check_problem
+
+    check_problem(problem)
     limits = [limit for limit in problem.constraints if among is None or limit.name in among]
     searcher = _Searcher(problem, time_limit, search)
-    remedies = []
+    remedies: list[Remedy] = []
     for limit in islice(limits, MOST_CONSTRAINTS):
         remedies += searcher.remedies(limit)
         if searcher.is_feasible:
@@ -171,7 +171,7 @@ class _Searcher:
             scale, deviations = picked_deviations(limit, best.selection)
             room = sign * (bound - total_of(limit, best.selection).nominal) * scale
             gamma, start = covered_gamma(deviations, room), best.selection
-            if gamma >= min(limit.gamma, len(deviations)):
+            if gamma >= min(limit.gamma, Fraction(len(deviations))):
                 self.is_feasible = True
                 return
 

@@ -7,14 +7,14 @@ from typing import Any
 
 from knapcert.analysis.frontier import Frontier
 from knapcert.analysis.frontier_views import ALIGNMENTS, point_fields, points_table
-from knapcert.analysis.priced import priced, worth_heading
+from knapcert.analysis.priced import worth_heading
 from knapcert.analysis.risk import percent_text
 from knapcert.cli.console import Line, show, show_json, show_warnings
 from knapcert.cli.progress import Activity
 from knapcert.cli.proofs import Certify, Proofs, certifiers
 from knapcert.model.numbers import exact_text, short_text
-from knapcert.results.answers import Progress, Result
-from knapcert.results.views import Sheet, headline_text, table_lines
+from knapcert.results.answers import Progress
+from knapcert.results.views import headline_text, table_lines
 from knapcert.results.wording import label_text
 
 _LONGEST_SETTING = 40
@@ -43,16 +43,7 @@ def show_frontier(frontier: Frontier, proofs: Proofs, *, most: Fraction | None, 
 
 def certifiers_of(frontier: Frontier) -> dict[str, Certify]:
     stem = frontier._axis.kind.replace("_", "-")
-    return certifiers({f"{stem}-{_in_a_name(point.setting)}": point.result for point in frontier.points})
-
-
-def picks_of(result: Result) -> Sheet:
-    """As `solve` or `price` would write them."""
-    if priced(result.problem) is None:
-        return result._sheet()
-    from knapcert.pricing.plans import as_plan
-
-    return as_plan(result)._sheet()
+    return certifiers({f"{stem}-{_in_a_name(point.setting)}": point._result for point in frontier.points})
 
 
 def _in_a_name(setting: Fraction) -> str:
@@ -64,9 +55,9 @@ def _in_a_name(setting: Fraction) -> str:
 
 def _chosen_fields(frontier: Frontier, most: Fraction) -> dict[str, Any] | None:
     point = frontier.best_within(most)
-    if point is None or point.result is None:
+    if point is None or point._result is None:
         return None
-    return point_fields(frontier, point) | {"selection": point.result._document()["selection"]}
+    return point_fields(frontier, point) | {"selection": point._result._document()["selection"]}
 
 
 def _chosen_line(frontier: Frontier, most: Fraction) -> Line:

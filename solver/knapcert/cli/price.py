@@ -52,7 +52,7 @@ def command(
     terms = prices.arguments() | {"target_ratio": target_ratio, "gamma": gamma}
     typed = TypedNumbers(reader.decimal)
     with Activity("Reading") as activity:
-        problem = read_menus(menus, **terms, **rule_arguments(rules, typed.read), **reader.reading().given()).problem
+        problem = read_menus(menus, **terms, **rule_arguments(rules, typed.read), **reader.reading().given())
         typed.doubt_beside(problem)
         announce_warnings()
         activity.update("Searching")

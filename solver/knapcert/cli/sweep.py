@@ -85,7 +85,7 @@ def command(
         if output is not None:
             write_rows(output, *frontier._sheet())
         if chosen is not None and best is not None and best.result is not None:
-            write_rows(chosen, *points.picks_of(best.result))
+            write_rows(chosen, *best.result._sheet())
         if plot is not None:
             plot_frontier(frontier, plot, max_risk=most)
     points.show_frontier(frontier, proofs, most=most, as_json=as_json)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 from knapcert.files.constraints.gathering import Constraints, settings_of
 from knapcert.files.sources import Source
@@ -36,11 +36,6 @@ _LAYOUT = Layout(
 )
 _TERM_NAMES = tuple(term.name for term in fields(Terms))
 _RULE_NAMES = ("constraints", "force", "forbid")
-
-
-class Pricing(NamedTuple):
-    problem: Problem
-    terms: Terms
 
 
 def price(
@@ -85,7 +80,7 @@ def price(
     given = {name: value for name, value in locals().items() if name in (*_TERM_NAMES, *_RULE_NAMES, *READING_NAMES)}
     from knapcert.search.solving import solve
 
-    problem = read_menus(menus, **given).problem
+    problem = read_menus(menus, **given)
     return as_plan(
         solve(
             problem,
@@ -99,7 +94,7 @@ def price(
     )
 
 
-def read_menus(source: Source | Any, **options: Any) -> Pricing:
+def read_menus(source: Source | Any, **options: Any) -> Problem:
     """Read and validate menus. `options` are those of `price` that do not steer the search."""
     terms = Terms.of(**{name: options.pop(name) for name in _TERM_NAMES if name in options})
     settings = settings_of(**{name: options.pop(name) for name in _RULE_NAMES if name in options})
@@ -110,14 +105,15 @@ def read_menus(source: Source | Any, **options: Any) -> Pricing:
         table = pricing_table(menus, terms.target_ratio)
     rows = cast(Indices, table.source_rows)
     # For a frame these are positions in it, which `picks_frame` needs.
-    table = replace(table, source_rows=records.rows[rows], source_index=source.index if is_pandas(source) else None)
+    index = cast(Any, source).index if is_pandas(source) else None
+    table = replace(table, source_rows=records.rows[rows], source_index=index)
     origin = records.origin("price menus")
     if outside := len(records) - len(rows):
         origin = replace(origin, left_out=(*origin.left_out, f"{outside:,} of the prices, for the band"))
     if terms.band is not None:
         origin = replace(origin, remarks=(*origin.remarks, f"band = {short_text(100 * terms.band)}%"))
     further = Columns(numbers=records.further_numbers, labels=records.further_labels).take(rows)
-    return Pricing(with_rules(priced_problem(table, menus, rows, terms, origin), settings.constraints, further), terms)
+    return with_rules(priced_problem(table, menus, rows, terms, origin), settings.constraints, further)
 
 
 def _layout(terms: Terms, settings: Settings, reading: Reading) -> Layout:

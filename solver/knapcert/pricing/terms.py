@@ -20,6 +20,7 @@ from knapcert.model.table import Table
 from knapcert.pricing.model import Figure, Menus, PricedProduct, changed_rows, checked_band, priced_products, sales
 from knapcert.pricing.ratios import Ratios, per_unit, ratios
 from knapcert.pricing.wording import ratio_lines
+from knapcert.results.answers import Result
 from knapcert.results.views import Line
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
@@ -107,6 +108,12 @@ class MenuOrigin(PricedOrigin):
         moved = list(filter(self.follows_demand, problem.constraints))
         objective = problem.objective if problem.uncertain == "weight" else replace(problem.objective, gamma=gamma)
         return with_changed(problem, moved, gamma=gamma)._with(objective=objective)
+
+    def restated(self, result: Result) -> Result:
+        # The plans import this module.
+        from knapcert.pricing.plans import as_plan
+
+        return as_plan(result)
 
     def worst_ratio(self, problem: Problem, name: str, selection: Selection) -> Fraction | None:
         return ratios(self.products(selection), named(problem, name).gamma, name).worst

@@ -83,7 +83,7 @@ def _spare_room(problem: Problem, count: int) -> list[Height]:
     """The room less the least load, which is D(1, θ) where every value is 0 and the weight is uncertain."""
     problem = _without(problem, "value")
     if problem.uncertain == "value":
-        return _spare_room(replace(_without(problem, "deviation"), uncertain="weight"), 1) * count
+        return _spare_room(_without(problem, "deviation")._with(uncertain="weight"), 1) * count
     spare: list[Height] = Oracle(problem).sweep(1).upper.tolist()
     return spare
 

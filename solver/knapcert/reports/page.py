@@ -22,6 +22,7 @@ from knapcert.reports.rendering import render
 from knapcert.reports.tree import outline
 from knapcert.reports.witness import certified_plan
 from knapcert.results.answers import Progress
+from knapcert.search.requests import check_problem
 from knapcert.support.atomic import StrPath, write_atomically
 from knapcert.support.errors import InputError
 
@@ -63,8 +64,8 @@ def report(
     `source` is an answer that has a certificate, a `Certificate`, a file's path, or its bytes. With `against`, the
     certificate must be about that problem, and the page speaks in its terms; an answer brings its own.
     """
-    if against is not None and not isinstance(against, Problem):
-        raise InputError(f"against must be a knapcert.Problem, not a {type(against).__name__}")
+    if against is not None:
+        check_problem(against, "against")
     simulated, limits = Draws(draws, seed), limits or knapcheck.Limits()
     name, warnings = _UNNAMED, getattr(source, "warnings", ())
     if isinstance(source, str | os.PathLike):

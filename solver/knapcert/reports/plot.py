@@ -117,7 +117,7 @@ def _draw_values(axes: Axes, frontier: Frontier, points: Sequence[Point]) -> Non
     ranges = [
         (_drawn(point.setting), _drawn(result.lower), _drawn(result.upper))
         for point in points
-        if (result := point.result) and result.lower is not None and result.upper is not None
+        if (result := point._result) and result.lower is not None and result.upper is not None
         if point.status == "feasible"
     ]
     if ranges:

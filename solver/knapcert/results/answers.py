@@ -162,7 +162,10 @@ class Result(_Answer):
 
     def _picked_numbers(self, selection: Selection) -> list[Column]:
         """Numbers of the picks that their rows in the user's own table must show."""
-        return [selection.table.value.take(selection.rows), selection.table.weight.take(selection.rows)]
+        table, rows = selection.table, selection.rows
+        if (expansion := table.expansion) is not None:
+            table, rows = expansion.given, expansion.rows[rows]
+        return [column.take(rows) for column in (table.value, table.weight) if column.doubles.any()]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -34,9 +34,13 @@ class Found:
     work: Work
 
 
-def check_arguments(problem: Problem, method: str, methods: tuple[str, ...]) -> None:
+def check_problem(problem: object, name: str = "problem") -> None:
     if not isinstance(problem, Problem):
-        raise InputError(f"problem must be a knapcert.Problem, not a {type(problem).__name__}")
+        raise InputError(f"{name} must be a knapcert.Problem, not a {type(problem).__name__}")
+
+
+def check_arguments(problem: Problem, method: str, methods: tuple[str, ...]) -> None:
+    check_problem(problem)
     if method not in methods:
         raise InputError(f"method: {quoted(method)} is not one of {', '.join(methods)}")
 

@@ -43,7 +43,7 @@ def picks_frame(frame: Frame, result: Result) -> Frame:
     check_frame(frame)
     selection = picked(result)
     if not len(selection.rows):
-        return take_rows(frame, selection.rows)
+        return _take_rows(frame, selection.rows)
     grid = frame_grid(frame, Headers(Layout(renamable=False), None))
     origin = result.problem.origin
     own = {} if origin is None else origin.columns
@@ -54,14 +54,14 @@ def picks_frame(frame: Frame, result: Result) -> Frame:
     ]
     # A row of a wide table holds all the options of its group, so the group's label is all there is to match.
     is_wide = origin is not None and "wide" in origin.shape and bool(keys)
-    figures = [] if is_wide else [list(_figure_keys(grid, numbers)) for numbers in _figures(result, selection)]
+    figures = [] if is_wide else [list(_figure_keys(grid, numbers)) for numbers in result._picked_numbers(selection)]
     for reading in islice(product(*figures), _MOST_READINGS):
         if (positions := _positions([*keys, *reading], _former_positions(frame, selection))) is not None:
-            return take_rows(frame, sorted(set(positions)))
+            return _take_rows(frame, sorted(set(positions)))
     raise InputError(_MISMATCH)
 
 
-def take_rows(frame: Frame, positions: Indices | Sequence[int]) -> Frame:
+def _take_rows(frame: Frame, positions: Indices | Sequence[int]) -> Frame:
     rows: Any = frame
     indices = np.asarray(positions, dtype=np.int64)
     return cast(Frame, rows.iloc[indices].copy() if is_pandas(frame) else rows[indices, :])
@@ -72,15 +72,6 @@ def _given_options(selection: Selection, options: list[str]) -> list[str]:
     expansion = selection.table.expansion
     has_copies = expansion is not None and expansion.given.lists_items
     return [str(group) for group, _ in selection.pairs] if has_copies else options
-
-
-def _figures(result: Result, selection: Selection) -> list[Column]:
-    table, rows = selection.table, selection.rows
-    if hasattr(result, "products"):
-        return result._picked_numbers(selection)
-    if table.expansion is not None:
-        table, rows = table.expansion.given, table.expansion.rows[rows]
-    return [column.take(rows) for column in (table.value, table.weight) if column.doubles.any()]
 
 
 def _label_keys(grid: Grid, header: str, picks: list[str]) -> Iterator[_Key]:
@@ -121,7 +112,7 @@ def _former_positions(frame: Any, selection: Selection) -> list[int]:
     rows, index = selection.source_rows, selection.table.source_index
     if is_pandas(frame) and index is not None and frame.index.is_unique:
         return list(frame.index.get_indexer(index[rows]))
-    return rows.tolist()
+    return list(rows.tolist())
 
 
 def _positions(keys: Sequence[_Key], former: Sequence[int]) -> list[int] | None:

@@ -1,17 +1,10 @@
 """The picks of a result, as a file."""
 
-from knapcert.files.tables.writing import csv_bytes, write_rows
+from knapcert.files.tables.writing import csv_bytes
 from knapcert.model.selection import Selection
 from knapcert.results.answers import Result
 from knapcert.results.sheets import picks_sheet
-from knapcert.support.atomic import StrPath
 from knapcert.support.errors import InputError
-
-
-def write_picks(path: StrPath, result: Result) -> None:
-    """Write one row for each pick, with exact numbers, as CSV or xlsx by the extension of `path`."""
-    selection = picked(result)
-    write_rows(path, *picks_sheet(result.problem, selection))
 
 
 def picks_csv(result: Result) -> bytes:

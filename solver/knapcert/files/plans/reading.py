@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 from knapcert.files.decoding import decode
@@ -170,7 +171,7 @@ def _from_solution(problem: Problem, solution: Solution, name: str) -> StatedPla
     if solution.objective is not None and not problem.objective.is_uncertain:
         value = total_of(problem.objective, selection).nominal
         # Some solvers turn the sign of an objective that is maximised.
-        if abs(abs(solution.objective) - abs(value)) / max(abs(value), 1) > _OBJECTIVE_TOLERANCE:
+        if abs(abs(solution.objective) - abs(value)) / max(abs(value), Fraction(1)) > _OBJECTIVE_TOLERANCE:
             warn(
                 f"{name} states the objective {short_text(solution.objective)}, but its picks are worth "
                 f"{short_text(value)}. It may be cut off, or be for another model"

@@ -48,12 +48,12 @@ def whole_sums(problem: Problem) -> list[WholeSum]:
 
 
 def _in_units(number: int, summed: Sum, sign: int, at_least: Fraction | None, at_most: Fraction | None) -> WholeSum:
-    unit, terms = _counted(summed.terms)
+    unit, terms = in_own_unit(summed.terms)
     thresholds, ranks, gamma = np.zeros(1, np.int64), None, Fraction(0)
     if summed.deviations is not None and summed.is_uncertain:
         gamma = summed.gamma
         keys, owners, ranks = np.unique(summed.deviations.order_keys(), return_index=True, return_inverse=True)
-        deviation_unit, thresholds = _counted(summed.deviations.take(owners))
+        deviation_unit, thresholds = in_own_unit(summed.deviations.take(owners))
         if keys[0]:
             thresholds, ranks = np.concatenate(([0], thresholds)), ranks + 1
         common = _common_unit(unit if terms.any() else deviation_unit, deviation_unit) / gamma.denominator
@@ -96,7 +96,7 @@ def narrowed(wholes: Wholes, count: int) -> Wholes:
     return wholes.astype(np.int64 if count * largest(wholes) < _MACHINE_LIMIT else object, copy=False)
 
 
-def _counted(column: Column) -> tuple[Fraction, Wholes]:
+def in_own_unit(column: Column) -> tuple[Fraction, Wholes]:
     """The column's unit, and its numbers as multiples of that."""
     if column.spellings is None and len(column) <= _SAMPLE and set(column.doubles.tolist()) <= _COUNTS:
         # Rules on picks make such rows by the thousand.
