@@ -98,6 +98,12 @@ def test_what_if_has_a_certificate_for_each_side():
     assert knapcert("check", "proofs/after.json", "--against", "table.csv", *MODEL, "--forbid", "a=big").code == 0
 
 
+def test_a_variable_without_a_group_is_taken_or_left(tmp_path):
+    written(tmp_path / "m.lp", "max\n 3 x + 2 y + z\nst\n c: 2 x + 2 y + z <= 3\nbinary\n x y z\nend\n")
+    summary = knapcert("what-if", "m.lp", "--forbid", "x").out
+    assert ("take y (+2)" in summary, "leave x (-3)" in summary) == (True, True)
+
+
 def test_what_if_needs_a_pick_and_may_leave_no_plan():
     knapcert("what-if", "table.csv", *MODEL).refused("--force", "--forbid")
     found = knapcert("what-if", "table.csv", *MODEL, "--force", "a=big", "--force", "b=big")

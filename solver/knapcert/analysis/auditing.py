@@ -24,6 +24,7 @@ from knapcert.model.sums import Link
 from knapcert.results.answers import DEFAULT_MEMORY_LIMIT, Progress, Result, SolveMethod
 from knapcert.results.constraints import ConstraintUse, constraint_uses
 from knapcert.results.views import Line, Sheet, Viewable, short_repr
+from knapcert.search.requests import check_problem
 from knapcert.support.errors import NoCertificateError
 
 _SINGLE_CHANGES = 5
@@ -167,7 +168,6 @@ def audit(
     Gurobi. `columns` names its columns for "group", "option" and "picked" where they are in doubt; `sheet` and
     `encoding` are the plan's too. `draws` and `seed` steer the simulation. The other options are those of `solve`.
     """
-    from knapcert.search.requests import check_problem
     from knapcert.search.solving import solve
 
     check_problem(problem)

@@ -94,7 +94,8 @@ def change_lines(changes: Sequence[Change], table: Table) -> list[Line]:
 
 
 def change_text(change: Change, table: Table) -> str:
-    if table.lists_items:
+    # A variable of a model file that belongs to no group is an item too.
+    if table.lists_items or (isinstance(change.group, str) and {change.old, change.new} == {change.group, None}):
         return f"{'leave' if change.new is None else 'take'} {label_text(change.group)}"
     old, new = ("nothing" if option is None else label_text(option) for option in (change.old, change.new))
     return f"{label_text(change.group)}: {old} -> {new}"

@@ -17,6 +17,7 @@ from knapcert.results.answers import Result
 from knapcert.results.summaries import status_line
 from knapcert.results.views import Line, Sheet, Viewable, headline_text, short_repr
 from knapcert.results.wording import name_text
+from knapcert.search.requests import check_problem
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
 
@@ -93,7 +94,6 @@ def what_if(
 
     Each takes `{group: option}`, "GROUP=OPTION", an item, or a list of those. The other options are those of `solve`.
     """
-    from knapcert.search.requests import check_problem
     from knapcert.search.solving import solve
 
     check_problem(problem)

@@ -24,6 +24,7 @@ from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection
 from knapcert.results.answers import DEFAULT_MEMORY_LIMIT, Progress, Result, SolveMethod
 from knapcert.results.views import Line, Sheet, Viewable, short_repr, table_html
+from knapcert.search.requests import check_arguments
 from knapcert.support.doubts import warn
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
@@ -129,7 +130,6 @@ def sweep(
     in `solve`. `progress` is called with the setting in hand and its `Progress`. `draws` and `seed` steer each point's
     simulation. Ctrl-C returns the points done so far.
     """
-    from knapcert.search.requests import check_arguments
     from knapcert.search.solving import solve
 
     def solve_at(setting: Fraction, start: Selection | None) -> Result:

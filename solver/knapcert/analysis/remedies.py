@@ -26,6 +26,7 @@ from knapcert.model.sums import Limit, Link, Objective
 from knapcert.results.answers import Result
 from knapcert.results.views import Line, Sheet, Viewable, short_repr
 from knapcert.results.wording import name_text
+from knapcert.search.requests import check_problem
 
 Side = Literal["at_most", "at_least"]
 
@@ -107,8 +108,6 @@ def how_far_off(
     `among` names the constraints to try; by default they are the first twenty. `time_limit` is for all the searches
     together. The other options are those of `solve`.
     """
-    from knapcert.search.requests import check_problem
-
     check_problem(problem)
     limits = [limit for limit in problem.constraints if among is None or limit.name in among]
     searcher = _Searcher(problem, time_limit, search)

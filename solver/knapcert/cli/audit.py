@@ -36,7 +36,9 @@ def command(
 ) -> None:
     """Evaluate anyone's plan exactly: does it hold, what is it worth, and what would gain most?
 
-    Exits 0 for a feasible plan and 1 for an infeasible one. The certificate has this plan as its witness.
+    Exits 0 for a feasible plan and 1 for an infeasible one. With --target-ratio, TABLE holds price menus.
+
+    The certificate proves that this plan holds, what it is worth, and what no plan can beat.
     """
     from knapcert.analysis.auditing import audit
     from knapcert.cli.inputs import load_problem, search_arguments

@@ -31,9 +31,11 @@ def command(
     as_json: JsonOption = False,
     reader: ReaderOptions,
 ) -> None:
-    """List the best plans in order.
+    """List the best plan, the next best, and so on.
 
-    The gap and the limits apply to each plan.
+    --gap and the limits on time and memory apply to each plan. Exits 1 if there is no plan at all.
+
+    With --target-ratio, TABLE holds price menus.
     """
     from knapcert.analysis.ranking import best_plans
     from knapcert.cli.inputs import load_problem, search_arguments

@@ -36,7 +36,12 @@ def command(
     as_json: JsonOption = False,
     reader: ReaderOptions,
 ) -> None:
-    """Choose prices for the most revenue that keeps a target ratio when demands deviate."""
+    """Choose one price for each product, for the most revenue that keeps a target ratio when demands deviate.
+
+    The ratio is the revenue over what the same sales would bring at reference prices.
+
+    A target of 95% thus allows an average discount of 5%. Exits 1 if no prices keep it.
+    """
     from knapcert.cli.delivery import Outputs
     from knapcert.cli.inputs import rule_arguments, search_arguments
     from knapcert.cli.typed_numbers import TypedNumbers

@@ -30,7 +30,7 @@ def command(
     reader: ReaderOptions,
     limits: LimitOptions,
 ) -> None:
-    """Check a certificate, and write one self-contained page about it.
+    """Check a certificate, and write an HTML page about it that needs no other file.
 
     Exits as knapcheck does: 0 if verified, 1 if rejected, 2 if unreadable and 3 if over a limit.
     """

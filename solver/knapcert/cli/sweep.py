@@ -20,7 +20,8 @@ from knapcert.support.errors import InputError
 _moved = partial(typer.Option, rich_help_panel="What to move", show_default=False)
 _risk = partial(typer.Option, rich_help_panel="Risk", show_default=False)
 _GAMMA_HELP = (
-    "A list such as 0,1,2.5, a range such as 0:10 or 0:50:5, or both. By default, a grid that suits the table."
+    "How many picks may deviate at once: a list such as 0,1,2.5, a range such as 0:10 or 0:50:5, or both. "
+    "If nothing is given a list, gamma moves over round numbers that suit the table."
 )
 
 
@@ -34,8 +35,12 @@ def command(
     target_ratio: Annotated[
         str | None, _moved(metavar="LIST", help="For price menus: the target ratio, or a range such as 90%:99%.")
     ] = None,
-    limit: Annotated[str | None, _moved(metavar="NAME=LIST", help="Move the limit of this constraint.")] = None,
-    gamma_of: Annotated[str | None, _moved(metavar="NAME=LIST", help="Move the gamma of this constraint.")] = None,
+    limit: Annotated[
+        str | None, _moved(metavar="NAME=LIST", help="Move a constraint's limit, as in hours=300:400.")
+    ] = None,
+    gamma_of: Annotated[
+        str | None, _moved(metavar="NAME=LIST", help="Move a constraint's gamma, as in hours=0:5.")
+    ] = None,
     model: ModelOptions,
     prices: PriceOptions,
     search: SearchOptions,
@@ -49,14 +54,16 @@ def command(
     chosen: Annotated[
         str | None, output_option(metavar="FILE", help="Write the picks of the point that --max-risk chooses.")
     ] = None,
-    plot: Annotated[str | None, output_option(metavar="FILE", help="Draw the value and the risk: PNG or SVG.")] = None,
+    plot: Annotated[
+        str | None, output_option(metavar="FILE", help="Draw the value and the risk, as PNG or SVG.")
+    ] = None,
     proof: ProofsOptions,
     as_json: JsonOption = False,
     reader: ReaderOptions,
 ) -> None:
     """Show what safety or a budget costs: solve for many values of gamma, of a limit, or of the target ratio.
 
-    The gap and the limits apply to each point. Exits 1 if no point is within --max-risk.
+    --gap and the limits on time and memory apply to each point. Exits 1 if no point is within --max-risk.
     """
     from knapcert.analysis.frontier import checked_risk, sweep
     from knapcert.cli import points

@@ -28,9 +28,11 @@ def command(
     as_json: JsonOption = False,
     reader: ReaderOptions,
 ) -> None:
-    """Show what --force and --forbid cost, and what else then changes.
+    """Show what it costs to force or forbid a pick, and what else then changes.
 
-    Exits 1 if they leave no plan.
+    It solves the problem without --force and --forbid, and again with them. Exits 1 if they leave no plan.
+
+    With --target-ratio, TABLE holds price menus.
     """
     from knapcert.analysis.forcing import what_if
     from knapcert.cli.inputs import load_problem, search_arguments
