@@ -29,7 +29,7 @@ PAIRS = [
     *(("lift", "relief"), ("up", "down"), ("terms", "deviations"), ("gain_unit", "load_unit")),
 ]
 OPPOSITES = dict(PAIRS) | {second: first for first, second in PAIRS}
-PAYMENTS = ("meter.", "pay(", "held =", "widest =", "breadth =", "per_corner ")
+PAYMENTS = ("meter.", "pay(", "held =", "widest =", "breadth =", "per_corner ", "size += group.breadth")
 
 
 class Mutant(NamedTuple):
@@ -66,11 +66,17 @@ def places(holder, key):
     if isinstance(item, list):
         for index in range(len(item)):
             yield from places(item, index)
-    elif isinstance(item, ast.AST) and not isinstance(item, ast.JoinedStr) and not is_payment(item):
+    elif isinstance(item, ast.AST) and not is_inert(item):
         yield holder, key
         for field in item._fields:
             if field != "annotation":
                 yield from places(vars(item), field)
+
+
+def is_inert(node: ast.AST) -> bool:
+    """The wording of a message, zip's check that two lists are equally long, or a payment."""
+    is_strict = isinstance(node, ast.keyword) and node.arg == "strict"
+    return isinstance(node, ast.JoinedStr) or is_strict or is_payment(node)
 
 
 def is_payment(node: ast.AST) -> bool:

@@ -152,18 +152,21 @@ def pricing(node, step, corner=(), nominal=None):
     return scores, needed
 
 
-def survivors(node, step):
-    """The options that some corner keeps."""
+def corners(node, step):
+    """The slack and the reduced costs at each corner."""
     list(priced(node, step))
     pivots = step.get("pivots", [])
     demand(all(n < len(node.sums) and rank < len(node.sums[n].thresholds) for n, rank in pivots), "7.2")
     demand(len(dict(pivots)) == len(pivots), "7.2")
-    kept = set()
     for ends in product(*((node.sums[number].low, node.sums[number].high) for number, _ in pivots)):
         scores, needed = pricing(node, step, {n: (rank, at) for (n, rank), at in zip(pivots, ends, strict=True)})
         best = {group: max(scores[option] for option in options) for group, options in node.live.items()}
-        kept |= {option for option in scores if best[option[0]] - scores[option] <= sum(best.values()) - needed}
-    return kept
+        yield sum(best.values()) - needed, {option: best[option[0]] - scores[option] for option in scores}
+
+
+def survivors(node, step):
+    """The options that some corner keeps."""
+    return {option for slack, costs in corners(node, step) for option, cost in costs.items() if cost <= slack}
 
 
 def candidates(node, number):

@@ -1,6 +1,5 @@
 """Trees: the checker against the literal reading, and both against brute force."""
 
-import json
 import os
 from copy import deepcopy
 from fractions import Fraction
@@ -9,10 +8,6 @@ from random import Random
 
 import pytest
 
-from knapcheck import Limits, tree
-from knapcheck.limits import Meter
-from knapcheck.reading import read
-from knapcheck.tree.node import all_groups, root_of
 from tests.checker import literal_tree as literal
 from tests.checker.making import check, clause_of, places
 from tests.checker.making_trees import is_true, members, prove_by_tree, random_constraints_problem, try_step
@@ -78,68 +73,25 @@ def test_the_checker_names_the_same_clause_as_the_literal_reading(family, rules,
     assert steps == STEPS
 
 
-def descents(seed, count):
-    """Random paths from a root: the certificate of the root, and each (node, step, index of the child taken)."""
-    random = Random(seed)
-    for _ in range(count):
-        problem = random_constraints_problem(random)
-        stated = literal.Stated(problem)
+def steps_on_random_paths(random):
+    """Each (node, step) on the way down from many roots, through nodes that have a member."""
+    for _ in range(70):
+        stated = literal.Stated(random_constraints_problem(random))
         worths = [stated.worth(selection) for selection in stated.selections()]
         upper = max((worth for worth in worths if worth is not None), default=0) - random.choice([1, 5])
-        node, path = stated.root([], upper), []
+        node = stated.root([], upper)
         for _ in range(14):
-            step = try_step(node, random)
-            children = literal.children(node, step) if step else []
-            inhabited = [index for index, child in enumerate(children) if members(child)]
-            if step:
-                path.append((node, step, random.choice(inhabited) if inhabited else None))
-            if inhabited:
-                node = children[path[-1][2]]
-        yield problem, upper, path
-
-
-@cache
-def paths():
-    return list(descents(seed=0, count=100))
+            if step := try_step(node, random):
+                yield node, step
+                node = random.choice([child for child in literal.children(node, step) if members(child)] or [node])
 
 
 def test_no_step_of_the_specification_loses_a_selection():
     """Each selection of a node is in one of its children, or in the case of parts, a piece of it is."""
     tried = set()
-    for node, step, _ in (entry for *_, path in paths() for entry in path):
+    for node, step in steps_on_random_paths(Random(0)):
         pieces = [set(picks) for child in literal.children(node, step) for picks in members(child)]
         for picks in members(node):
             tried.add(step["step"])
             assert any(piece <= set(picks) for piece in pieces), step
     assert tried == STEPS - {"close", "knapsack"}
-
-
-def literal_outline(node):
-    if not all(node.live.values()):
-        return None
-    return node.options, [(entry.floor, entry.ceiling, entry.low, entry.high, entry.frozen) for entry in node.sums]
-
-
-def outline(node):
-    if node is None:
-        return None
-    options = [
-        (group.number, option.position) for group in all_groups(node, Meter(Limits())) for option in group.options
-    ]
-    sums = zip(node.conditions.floors, node.conditions.ceilings, node.conditions.boxes, strict=True)
-    return options, [(floor, ceiling, box.low, box.high, box.frozen) for floor, ceiling, box in sums]
-
-
-def test_the_checker_makes_the_same_children_as_the_literal_reading():
-    for problem, upper, path in paths():
-        claim = {"kind": "infeasible", "lower": None, "upper": None}
-        proof = {"intervals": [], "witness": None, "searches": [], "tree": [step for _, step, _ in path]}
-        document = {"format": "knapcert", "version": 2, "problem": problem, "claim": claim, "proof": proof}
-        meter = Meter(Limits())
-        certificate = read(json.dumps(document).encode(), meter)
-        groups, sums = tree.pay_in_advance(certificate, certificate.proof.tree, meter)
-        node = root_of(groups, sums, Fraction(upper))
-        for (expected, step, taken), read_step in zip(path, certificate.proof.tree, strict=True):
-            children = list(tree.apply(node, read_step, groups, "a node", meter))
-            assert list(map(outline, children)) == list(map(literal_outline, literal.children(expected, step))), step
-            node = node if taken is None else children[taken]

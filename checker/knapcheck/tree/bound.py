@@ -1,6 +1,7 @@
 """Rule 7: a bound closes a node, or kills the options that cost more than its slack."""
 
 from itertools import pairwise, product
+from math import prod
 from typing import NamedTuple
 
 from ..certificate import BoundStep, Pivot
@@ -120,11 +121,10 @@ class Corners:
         steady_score = sum(self.bests) - sum(self.bests[group] for group in self.moving)
         self.steady_slack = pricing.decided_score + steady_score - pricing.needed
 
-        # A corner takes four passes over the moving groups, a copy of the list of all, and some work a line.
+        # For the limits: a corner takes four passes over the moving groups, and a copy of the list of all.
         per_corner = 4 * size_of([self.groups[group] for group in self.moving])
         per_corner += len(self.groups) // 4 + LINE_ENTRIES * (1 + len(lines))
-        unsettled = sum(len(line.ends) - 1 for line in lines)
-        pay(pricing.node, per_corner * 2**unsettled, meter, pricing.width)
+        pay(pricing.node, per_corner * prod(len(line.ends) for line in lines), meter, pricing.width)
 
         # For each moving group, which of its options survive at some corner.
         self.survives = [[False] * len(self.scores[group]) for group in self.moving]
