@@ -87,15 +87,18 @@ class Apart:
         for search in self.searches:
             search.insist()
 
-    def picks(self) -> Places | None:
-        """The parts' best plans together, as options of the division's system, if each has one."""
-        if len(self.searches) < len(self._systems):
+    def picks(self, known: Places | None = None) -> Places | None:
+        """The parts' best plans together, as options of the division's system. `known` fills in for any without."""
+        plans = [search.best.picks for search in self.searches]
+        has_all = len(plans) == len(self._systems) and all(plan is not None for plan in plans)
+        if not has_all and known is None:
             return None
         picks, owners = self._picks.copy(), self._division.system.owners
-        for options, search in zip(self._options, self.searches, strict=True):
-            if search.best.picks is None:
-                return None
-            picks[owners[options[search.best.picks]]] = options[search.best.picks]
+        if known is not None:
+            picks = np.where(self._division.group_parts < 0, picks, known)
+        for options, plan in zip(self._options, plans, strict=False):
+            if plan is not None:
+                picks[owners[options[plan]]] = options[plan]
         return picks
 
     def most(self) -> float:

@@ -37,6 +37,8 @@ _CENTRINGS_FOR_FEASIBILITY = 12
 _LAST_DIVES = 6
 # For a budget that is not the whole problem, which must not keep the rest waiting.
 _FEW_LOOKS = 300
+# With so few groups, a round is over before another kind of search has started.
+_TINY_PART = 6
 
 
 @dataclass(eq=False)
@@ -72,11 +74,13 @@ class Search:
         if live is None:
             return
         piece = Slice(system, live, boxes.full_box(system))
-        budget = lone_budget(piece) if self._is_exact else None
+        self._is_tiny = is_part and system.group_count <= _TINY_PART
+        may_hand_over = self._is_exact and not self._is_tiny
+        budget = lone_budget(piece) if may_hand_over else None
         if budget is not None:
             self._solve_lone(piece, budget, _FEW_LOOKS if is_part else math.inf)
         if self._root.most > best.cutoff:
-            self._start(piece, may_relax=self._is_exact and budget is None)
+            self._start(piece, may_relax=may_hand_over and budget is None)
         else:
             self._closed_most = self._root.most
 
@@ -89,7 +93,7 @@ class Search:
     def _start(self, piece: Slice, *, may_relax: bool) -> None:
         """Bound the root at thresholds that its LP's own point agrees with."""
         region = self._region(piece, boxes.likely_slots(self._system), None)
-        division = divide(piece, with_links=False)
+        division = None if self._is_tiny else divide(piece, with_links=False)
         for centring in range(0 if division else _CENTRINGS_FOR_FEASIBILITY):
             if (region.wanted == region.point).all() or (centring >= _CENTRINGS and region.holds_at_point):
                 break
@@ -149,14 +153,14 @@ class Search:
             self._effort.memory_left += top.region.held_bytes
 
     def insist(self) -> None:
-        """After a stop: gather what the parts have, and dive for a plan if there is none."""
-        if self._parts is not None and self.best.picks is None:
-            self._parts.insist()
+        """After a stop with no plan, dive for one. Starting all parts may take long, so that is the last resort."""
         for dive in range(_LAST_DIVES):
             if self.best.picks is None and self._open:
-                self._hunt(self._open[0][2].region if dive % 2 else self._whole, heeding_stops=False)
+                self._hunt(self._open[0][2].region if dive % 2 else self._whole, is_late=True)
         if self.best.picks is None:
             self._hunter.try_plain_plans()
+        if self._parts is not None:
+            self._parts.insist()
 
     def proof(self, cost: float) -> Proof:
         """The lowest bound whose proof the checker can follow within the cost."""
@@ -197,9 +201,9 @@ class Search:
             return True
         return hunter.work < hunter.share * (self.work - HARD_WORK / 2)
 
-    def _hunt(self, region: Region, *, heeding_stops: bool = True) -> None:
+    def _hunt(self, region: Region, *, is_late: bool = False) -> None:
         before = self._hunter.work
-        self._hunter.hunt(region, heeding_stops=heeding_stops)
+        self._hunter.hunt(region, is_late=is_late)
         self.work += self._hunter.work - before
 
     def _is_narrow(self, region: Region) -> bool:

@@ -52,17 +52,19 @@ class Hunter:
             return _SHARE
         return max(_LEAST_SHARE, _SHARE * _PATIENCE / (_PATIENCE + self.failures))
 
-    def hunt(self, region: Region, *, heeding_stops: bool = True) -> None:
-        """Search near the best plan, or near the LP's point if there is no plan."""
+    def hunt(self, region: Region, *, is_late: bool = False) -> None:
+        """Search near the best plan, or near the LP's point if there is no plan. A late hunt follows a stop."""
         ground, before = self._ground_for(region), self._best.value
         self.hunts += 1
         self.failures += 1
         if ground is None:
             self._has_tried_all |= self.failures > _PATIENCE
             return
-        should_stop = self._effort.should_stop if heeding_stops else lambda: False
+        should_stop = (lambda: False) if is_late else self._effort.should_stop
+        if is_late:
+            self._allowance = min(self._allowance, _MOST_WORK)
         dive_work = self.work - self._beam_work
-        if self._width <= _MOST_WIDTH and self._beam_work + self._next_beam_work() < dive_work:
+        if not is_late and self._width <= _MOST_WIDTH and self._beam_work + self._next_beam_work() < dive_work:
             self._beam(ground, should_stop)
         else:
             self._dive(ground, should_stop)

@@ -78,10 +78,17 @@ class Linked:
             self._next_trial(picks)
 
     def insist(self) -> None:
-        """After a stop, try for a plan."""
-        self._trial.insist()
-        if (picks := self._trial.picks()) is not None:
+        """After a stop, try for a plan, or mend the best one with what the parts have."""
+        known = self._best_picks()
+        if known is None:
+            self._trial.insist()
+        if (picks := self._trial.picks(known)) is not None:
             self._offer(picks)
+
+    def _best_picks(self) -> Places | None:
+        """The best plan, as options of the division's system."""
+        picks = self._best.picks
+        return None if picks is None else self._division.names.searchsorted(picks).astype(np.uint32)
 
     def _offer(self, picks: Places) -> None:
         self._best.offer(self._division.names[picks])
@@ -93,8 +100,8 @@ class Linked:
 
     def _next_trial(self, picks: Places) -> None:
         is_new = self._offers.add(picks)
-        if self._best.picks is not None:
-            self._offers.add(self._division.names.searchsorted(self._best.picks).astype(np.uint32))
+        if (known := self._best_picks()) is not None:
+            self._offers.add(known)
         if self._trial.most() < self._lowest.most():
             self._lowest.release()
             self._lowest, self._lowest_prices = self._trial, self._prices

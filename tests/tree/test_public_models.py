@@ -1,0 +1,33 @@
+"""The public models with several constraints, from the command line's arguments to a verified certificate."""
+
+import csv
+import shlex
+from fractions import Fraction
+
+import pytest
+
+import knapcert
+import knapcheck
+from knapcert.loading import read_problem
+
+
+def stated(folder, arguments):
+    words = shlex.split(arguments)
+    return [folder / word if word.endswith(".toml") else word for word in words[1::2]]
+
+
+@pytest.mark.filterwarnings("ignore:.*whether to maximise or minimise")
+@pytest.mark.parametrize("place", range(13))
+def test_a_published_optimum_is_proved(shared_data, place):
+    folder = shared_data / "several"
+    with (folder / "answers.csv").open(encoding="utf-8") as file:
+        row = list(csv.DictReader(file))[place]
+    result = knapcert.solve(read_problem(folder / row["file"], constraints=stated(folder, row["arguments"]) or None))
+    assert (result.status, result.value) == ("optimal", Fraction(row["optimum"]))
+    assert knapcheck.verify(result.certificate()).status == "verified"
+
+
+def test_the_hardest_file_gets_a_plan_within_a_thousandth(shared_data):
+    result = knapcert.solve(read_problem(shared_data / "several" / "khan-I07.txt"), gap=Fraction(1, 1000))
+    assert result.lower <= 24595 <= result.upper <= result.lower * Fraction(1001, 1000)
+    assert knapcheck.verify(result.certificate()).status == "verified"
