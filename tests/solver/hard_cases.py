@@ -13,7 +13,7 @@ from unittest.mock import patch
 import numpy as np
 
 import knapcert
-from knapcert.search.budget import closing, proofs
+from knapcert.search.budget import closing, descent, proofs
 from knapcert.search.budget.core import choosing, plans, race, runs, workspace
 from tests.solver.checked import assert_verified
 
@@ -90,11 +90,12 @@ def made_up(random):
     return problem, Fraction(int(feasible.max()), 2) * value_sign * value_unit if len(feasible) else None
 
 
-def impatient(random, reached):
+def impatient(random):
     """Every limit on effort and memory is tiny, and often techniques are left out so that another must finish."""
     settings = [
         (closing, "_FIRST_EFFORT", int(random.choice([1, 4, 16]))),
         (closing, "_EFFORT_PER_OPTION", 0),
+        (descent, "_FEW_THRESHOLDS", 0),
         (choosing, "_PATTERN_EFFORT_PER_OPTION", int(random.choice([0, 0, 1]))),
         (choosing, "_ROUNDING_EFFORT", int(random.choice([0, 0, 8]))),
         (choosing, "_ROUNDING_EFFORT_PER_OPTION", 0),
@@ -113,8 +114,13 @@ def impatient(random, reached):
     )
     left_out = [[], [largest], [nearest], [nearest, splits]][random.choice(4, p=[0.2, 0.1, 0.2, 0.5])]
     settings += [(*technique, lambda *_: None) for technique in left_out]
+    return patched(settings)
 
-    def noting_plans(name, technique):
+
+def noting_plans(reached):
+    """Add to `reached` the name of each technique that finds a better plan."""
+
+    def noting(name, technique):
         def noted(run, quest, *arguments):
             before = quest.target
             technique(run, quest, *arguments)
@@ -123,8 +129,11 @@ def impatient(random, reached):
 
         return noted
 
-    for name in ("pair_with_moves", "meet_in_the_middle", "scout"):
-        settings.append((plans, name, noting_plans(name, getattr(plans, name))))
+    names = ("pair_with_moves", "meet_in_the_middle", "scout")
+    return patched([(plans, name, noting(name, getattr(plans, name))) for name in names])
+
+
+def patched(settings):
     stack = ExitStack()
     for setting in settings:
         stack.enter_context(patch.object(*setting))
@@ -142,7 +151,7 @@ def check_case(seed):
     random, reached = np.random.default_rng(seed), set()
     problem, optimum = made_up(random)
     gap = "0.01" if random.random() < 0.1 else 0
-    with impatient(random, reached):
+    with impatient(random), noting_plans(reached):
         result = knapcert.solve(problem, gap=gap)
         reached |= rules_of(result.certificate().proof)
         assert_verified(result)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import knapcert
 from knapcert.family.normal_form import normal_form
 from knapcert.family.reals import below, rational
+from knapcert.family.thresholds import Family
 from knapcert.family.widths import BROAD, HALF, NARROW, UNBOUNDED, WORD, Width
 from knapcert.kernels import envelopes, relaxation, states
 from knapcert.kernels.switching import forced
@@ -111,3 +112,31 @@ def test_large_groups_and_many_blocks_agree_with_the_dense_evaluation():
         assert ((swept.lower <= oracle.dense(multiplier)) & (oracle.dense(multiplier) <= swept.upper)).all()
     assert knapcert.bound(problem, method="scan").upper == pytest.approx(knapcert.bound(problem).upper, rel=1e-6)
     assert_verified(knapcert.solve(problem))
+
+
+@pytest.mark.parametrize("exactly", [False, True])
+@pytest.mark.parametrize("uncertain", ["weight", "value"])
+def test_a_sweep_of_some_thresholds_is_part_of_the_whole_sweep(uncertain, exactly):
+    problem = knapcert.Problem.from_arrays(*arrays(), capacity=150_000, gamma=2.5, uncertain=uncertain)
+    family, random = Family(problem, integer_claim=True), np.random.default_rng(2)
+    ranks = np.arange(family.form.threshold_count)
+    whole = family.sweep(0.75, ranks, exactly=exactly, own=True)
+    scattered = [np.unique(random.choice(ranks, count)) for count in (1, 2, 2, 3, 20)]
+    for some in (ranks[:1], ranks[-1:], ranks[1:], ranks[:-1], ranks[60:90], *scattered):
+        part = family.sweep(0.75, some, exactly=exactly, own=True)
+        assert part.center.tolist() == whole.center[some].tolist()
+        assert part.own_center.tolist() == whole.own_center[some].tolist()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_dropping_dead_thresholds_changes_no_answer(seed, monkeypatch):
+    def answers():
+        columns = np.random.default_rng(seed).integers(1, 10**4, (3, 30, 4))
+        problem = knapcert.Problem.from_arrays(*columns, capacity=110_000, gamma=6)
+        return knapcert.solve(problem), knapcert.bound(problem, tolerance=0)
+
+    plain = answers()
+    monkeypatch.setattr("knapcert.search.budget.descent._FEW_THRESHOLDS", 0)
+    for answer, expected in zip(answers(), plain, strict=True):
+        assert (answer.lower, answer.upper) == (expected.lower, expected.upper)
+        assert_verified(answer)

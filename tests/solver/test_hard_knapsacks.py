@@ -1,11 +1,11 @@
 """Knapsacks that a plain core search cannot close. Work is counted in steps, so no test needs a clock."""
 
-import numpy as np
 import pytest
 
 import knapcert
+from knapcert.kernels.switching import forced
 from tests.solver.checked import assert_verified
-from tests.solver.hard_cases import campaign, rules_of
+from tests.solver.hard_cases import campaign, noting_plans, rules_of
 
 
 def assert_proved(problem, most_steps):
@@ -16,10 +16,10 @@ def assert_proved(problem, most_steps):
     return result
 
 
-def test_every_technique_is_reached_and_agrees_with_brute_force():
-    reached = campaign(100)
-    assert {"limit", "bundles", "reach", "knapsack", "boxes"} <= set(reached)
-    assert {"pair_with_moves", "meet_in_the_middle", "scout"} <= set(reached)
+def test_small_cases_reach_the_rules_and_agree_with_brute_force():
+    with forced("uncompiled"):
+        reached = campaign(60)
+    assert {"limit", "bundles", "reach", "knapsack", "boxes", "pair_with_moves", "scout"} <= set(reached)
 
 
 @pytest.mark.parametrize(
@@ -38,10 +38,15 @@ def test_a_hard_class_is_closed_by_its_rule(family, rule):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_fifty_amounts_in_cents_fill_a_budget(seed):
-    cents = np.ceil(10**6 * np.random.default_rng(seed).lognormal(0, 1, 50))
-    budget = int(cents.sum()) // 300
-    problem = knapcert.Problem.from_arrays(cents / 100, cents / 100, capacity=budget)
-    assert assert_proved(problem, most_steps=2_000_000).value == budget
+    problem = knapcert.generate("everyday_cents", groups=50, scale=10_000, seed=seed)
+    assert assert_proved(problem, most_steps=10_000_000).value == problem.capacity
+
+
+def test_large_amounts_are_met_in_the_middle():
+    problem = knapcert.generate("everyday_cents", groups=50, scale=10**6, seed=1)
+    with noting_plans(found_by := set()):
+        assert assert_proved(problem, most_steps=10_000_000).value == problem.capacity
+    assert "meet_in_the_middle" in found_by
 
 
 def test_weights_that_double_are_proved(shared_data):

@@ -129,7 +129,8 @@ def test_a_start_is_kept_when_time_is_short(medium):
 
 def test_an_infeasible_start_is_ignored(medium):
     problem, best = medium
-    assert knapcert.solve(problem, start=[5] * 360).value == best.value
+    with pytest.warns(knapcert.KnapcertWarning, match="infeasible"):
+        assert knapcert.solve(problem, start=[5] * 360).value == best.value
 
 
 @pytest.mark.parametrize(

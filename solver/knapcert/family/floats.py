@@ -63,11 +63,11 @@ class FloatFamily:
 
     def slacks(self) -> Enclosures:
         """The room less the least load, at every threshold."""
-        return self._sweep(0.0, 1.0, own=False)
+        return self._sweep(0.0, 1.0, 0, len(self._protections) - 1, own=False)
 
-    def sweep(self, multiplier: float, *, own: bool = False) -> Enclosures:
-        """D at every threshold."""
-        return self._sweep(1.0, multiplier, own=own)
+    def sweep(self, multiplier: float, first: int, last: int, *, own: bool = False) -> Enclosures:
+        """D at a run of thresholds."""
+        return self._sweep(1.0, multiplier, first, last, own=own)
 
     def dense(self, multiplier: float, first: int, last: int) -> Enclosures:
         """D at a run of thresholds, each by its own pass over the options."""
@@ -86,21 +86,20 @@ class FloatFamily:
         )
         return np.array((value_price, multiplier, slope)), size
 
-    def _sweep(self, value_price: float, multiplier: float, *, own: bool) -> Enclosures:
+    def _sweep(self, value_price: float, multiplier: float, first: int, last: int, *, own: bool) -> Enclosures:
         prices, size = self._prices(value_price, multiplier)
-        scale, count = _scale_for(size), len(self._protections)
-        constants, rising = np.zeros(count, np.int64), np.zeros(count, np.int64)
-        envelopes.best_scores(self.options, prices, scale, constants, rising)
+        scale, thresholds = _scale_for(size), self.options.thresholds[first : last + 1]
+        entries = len(thresholds) + 1
+        constants, rising = np.zeros(entries, np.int64), np.zeros(entries, np.int64)
+        envelopes.best_scores(self.options, prices, scale, first, constants, rising)
         # D = the groups' best scores + multiplier * capacity - slope * Γθ
         offset = multiplier * self.capacity
-        center = envelopes.combine(
-            self.options.thresholds, constants, rising, scale, prices.item(2), self.gamma, offset
-        )
+        center = envelopes.combine(thresholds, constants, rising, scale, prices.item(2), self.gamma, offset)
         own_center = None
         if own:
-            costs = np.empty(count)
-            envelopes.own_reduced_costs(self.options, prices, costs)
-            own_center = center - costs
+            costs = np.empty(entries)
+            envelopes.own_reduced_costs(self.options, prices, first, costs)
+            own_center = center - costs[:-1]
         return Enclosures(center, self._relative_error * size, own_center)
 
     def lipschitz(self, last: int) -> float:

@@ -65,10 +65,11 @@ class IntegerFamily:
         largest = 8 * (value_price * self.gain.limit + weight_price * self.load.limit)
         width = max(self.width, width_for(largest), key=lambda width: width.bits or math.inf)
         self.used_slow_path |= width is UNBOUNDED
-        options, count = self._scaled.options(width), self._form.threshold_count
+        options, origin = self._scaled.options(width), ranks.item(0)
+        places, count = ranks - origin, ranks.item(-1) - origin + 2
         prices = width.pack([value_price, weight_price, slope])
         constants, rising = width.zeros(count), np.zeros(count, np.int64)
-        width.run(envelopes.best_scores)(options, prices, 1.0, constants, rising)
+        width.run(envelopes.best_scores)(options, prices, 1.0, origin, constants, rising)
 
         # denominator * D = constant + (rising - Γ) * slope * θ + weight_price * capacity, all in scaled units
         offset = weight_price * self.load.scale * self._capacity
@@ -77,8 +78,8 @@ class IntegerFamily:
         numerators = [
             common * constant + (common * lines - drift) * slope * threshold + fixed
             for constant, lines, threshold in zip(
-                width.unpack(constants[ranks]),
-                rising[ranks].tolist(),
+                width.unpack(constants[places]),
+                rising[places].tolist(),
                 width.unpack(options.thresholds[ranks]),
                 strict=True,
             )
@@ -92,8 +93,8 @@ class IntegerFamily:
         if not own:
             return Enclosures(divided(numerators), 0)
         costs = width.empty(count)
-        width.run(envelopes.own_reduced_costs)(options, prices, costs)
-        lowered = [total - common * cost for total, cost in zip(numerators, width.unpack(costs[ranks]), strict=True)]
+        width.run(envelopes.own_reduced_costs)(options, prices, origin, costs)
+        lowered = [total - common * cost for total, cost in zip(numerators, width.unpack(costs[places]), strict=True)]
         return Enclosures(divided(numerators), 0, divided(lowered))
 
     def lipschitz(self, last: int) -> Fraction:

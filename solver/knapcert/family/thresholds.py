@@ -50,15 +50,16 @@ class Family:
         return self.feasible_ranks[begin:end]
 
     def sweep(self, multiplier: Real, ranks: Indices, *, exactly: bool = False, own: bool = False) -> Enclosures:
-        """D at `ranks`, which rise. With `own`, also the lower bound of rule 4."""
+        """D at one or more `ranks`, which rise. With `own`, also the lower bound of rule 4."""
         if exactly or self.floats is None or (rounded := rounded_multiplier(multiplier)) is None:
             self.counts["exact_sweeps"] += 1
             return self.integers.sweep(rational(multiplier), ranks, own=own)
         self.counts["sweeps"] += 1
-        center, radius, own_center = everywhere = self.floats.sweep(rounded, own=own)
+        center, radius, own_center = run = self.floats.sweep(rounded, ranks.item(0), ranks.item(-1), own=own)
         if len(ranks) == len(center):
-            return everywhere
-        return Enclosures(center[ranks], radius, None if own_center is None else own_center[ranks])
+            return run
+        places = ranks - ranks[0]
+        return Enclosures(center[places], radius, None if own_center is None else own_center[places])
 
     def solve_lp(self, rank: int, *, exactly: bool = False, lp_kernel: LpKernel = relax) -> ThresholdLp:
         """The LP of a feasible threshold."""

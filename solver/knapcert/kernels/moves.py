@@ -130,7 +130,8 @@ def look_ahead(later: Indices, moves: Moves, starts: Ranks, gaps: Numbers, turns
     """Fill in what is waiting after each turn. The movers `later` wait beyond them all."""
     extra_gain, extra_load, cost = numbers(moves.extra_gain), numbers(moves.extra_load), numbers(moves.reduced_cost)
     lifts, reliefs, gap = numbers(turns.lift), numbers(turns.relief), numbers(gaps)[0]
-    up, down, lift, relief, count = NO_UP, NO_DOWN, 0, 0, len(turns.mover)
+    up, down = np.int64(NO_UP), np.int64(NO_DOWN)
+    lift, relief, count = 0, 0, len(turns.mover)
     for place in range(count + len(later) - 1, -1, -1):
         if place < count:
             turns.up[place], turns.down[place], lifts[place], reliefs[place] = up, down, lift, relief

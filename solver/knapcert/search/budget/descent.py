@@ -1,18 +1,23 @@
 """The default search: solve the LP of the threshold with the highest bound, sweep its multiplier, and repeat."""
 
 import math
+from collections.abc import Container
 from fractions import Fraction
 
 import numpy as np
 
-from knapcert.family.reals import Reals, as_exact, rational
+from knapcert.family.reals import Reals, as_exact, below, rational
 from knapcert.family.thresholds import Family
+from knapcert.model.column import Indices
 from knapcert.search.budget.goal import Goal
+
+# With no more thresholds than this, a pass over them costs next to nothing.
+_FEW_THRESHOLDS = 256
 
 
 def descend(goal: Goal, *, first_rank: int | None = None) -> None:
     family, ranks = goal.family, goal.family.feasible_ranks
-    # The least bound seen at each feasible threshold; minus infinity once a core search has closed it.
+    # The least bound seen at each of `ranks`; minus infinity once a core search has closed it.
     bounds: Reals = np.full(len(ranks), math.inf)
     # For each threshold whose LP is solved, how far its bound may be above the truth.
     doubt: dict[int, float] = {}
@@ -50,6 +55,19 @@ def descend(goal: Goal, *, first_rank: int | None = None) -> None:
         top = rational(bounds.item(place))
         if goal.should_stop(top):
             return
+        if len(ranks) > _FEW_THRESHOLDS:
+            # A threshold that cannot beat the best point is never swept again.
+            is_live = ~below(bounds, goal.lower, or_equal=True)
+            ranks, bounds = ranks[is_live], bounds[is_live]
+            place = _next_place(goal, ranks, bounds, doubt)
+
+
+def _next_place(goal: Goal, ranks: Indices, bounds: Reals, solved: Container[int]) -> int:
+    """For `bound`, the live thresholds surround the best LP, and their middle is nearer to it than their top is."""
+    middle = len(ranks) // 2
+    if goal.is_integer or ranks.item(middle) in solved or goal.settles(rational(bounds.item(middle))):
+        return int(bounds.argmax())
+    return middle
 
 
 def _first_place(family: Family) -> int:
