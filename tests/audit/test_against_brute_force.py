@@ -1,6 +1,7 @@
 import json
 from fractions import Fraction
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -54,6 +55,7 @@ def test_an_audit(model, data):
         assert (model.holds(plan), model.worth(plan)) == (True, model.best())
 
 
+@pytest.mark.filterwarnings("ignore:the model has no deviations")
 @few
 @given(models(), st.data())
 def test_a_sweep_of_any_limit_or_gamma(model, data):

@@ -49,13 +49,12 @@ def test_infeasible_points_are_marked(servers, tmp_path, capacity):
 
 @pytest.mark.parametrize("value", ["0", "1e-320", "1e-400"])
 def test_there_is_no_loss_in_per_cent_of_next_to_nothing(tmp_path, value):
-    knapcert.plot_frontier(
-        knapcert.sweep(knapcert.Problem.from_arrays([value], [1], capacity=1)), tmp_path / "plot.svg"
-    )
+    frontier = knapcert.sweep(knapcert.Problem.from_arrays([value], [1], capacity=1), [0])
+    knapcert.plot_frontier(frontier, tmp_path / "plot.svg")
     assert "Loss against Γ = 0" not in texts(tmp_path / "plot.svg")
 
 
 def test_a_value_beyond_doubles_is_refused(tmp_path):
-    frontier = knapcert.sweep(knapcert.Problem.from_arrays(["1e400"], [1], capacity=1))
+    frontier = knapcert.sweep(knapcert.Problem.from_arrays(["1e400"], [1], capacity=1), [0])
     with pytest.raises(knapcert.InputError, match="rescale"):
         knapcert.plot_frontier(frontier, tmp_path / "plot.svg")
