@@ -108,6 +108,23 @@ def test_a_missed_target_is_told_in_prices(menus, tmp_path):
     assert infeasible.count("a target ratio of 1, in place of 1.1") == 1
 
 
+@pytest.mark.parametrize(
+    ("command", "options", "phrase"),
+    [
+        ("price", ("--max-changes", "1"), "target ratio: at least 1.1 in the worst case"),
+        ("best", (), "no choice of prices keeps the target ratio 1.1 under"),
+        ("what-if", ("--force", "tea=2"), "no choice of prices keeps the target ratio 1.1 and the other"),
+        ("audit", ("--plan", "plan.csv"), "no choice of prices keeps the target ratio 1.1 under"),
+        ("audit", ("--plan", "plan.csv", "--min-margin", "90%"), "gross margin: the profit falls short"),
+    ],
+)
+def test_a_target_out_of_reach_is_told_in_prices(menus, tmp_path, monkeypatch, command, options, phrase):
+    monkeypatch.chdir(tmp_path)
+    commands.written(tmp_path / "plan.csv", "tea,1.5\ncake,3.2\n")
+    found = commands.knapcert(command, menus, "--target-ratio", "1.1", "--gamma", "1", *options)
+    assert (found.code, phrase in found.out, "at most 0" in found.out) == (1, True, False)
+
+
 def test_every_answer_about_menus_is_a_plan_of_prices():
     plan = knapcert.price(io.StringIO(COSTED), target_ratio="0.8", gamma=1)
     answers = (

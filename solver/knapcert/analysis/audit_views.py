@@ -5,14 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from knapcert.analysis.changes import change_documents, change_lines
-from knapcert.analysis.priced import priced, read_lines, targets_of, use_lines, worth_heading
+from knapcert.analysis.priced import TARGET_RATIO, priced, read_lines, targets_of, use_lines, worth_heading
 from knapcert.analysis.risk import Risk, percent_text, risk_fields, risk_notes, simulation_text
-from knapcert.analysis.wording import share_text
+from knapcert.analysis.wording import share_text, status_text
 from knapcert.model.figures import bounds_text, counted, value_text
 from knapcert.model.numbers import short_text
 from knapcert.results.constraint_summary import worst_case_lines
 from knapcert.results.constraints import constraint_document
-from knapcert.results.summaries import status_line
 from knapcert.results.views import Line, headline_text
 from knapcert.results.wording import listed, name_text
 
@@ -94,7 +93,8 @@ def _verdict_lines(audit: Audit) -> list[Line]:
 def _violation_text(audit: Audit, violation: Violation) -> str:
     name, excess = name_text(violation.name), short_text(violation.excess)
     if violation.name in targets_of(audit.problem):
-        return f"{name}: the revenue falls short of it by {excess} in the worst case"
+        figure = "revenue" if violation.name == TARGET_RATIO else "profit"
+        return f"{name}: the {figure} falls short of it by {excess} in the worst case"
     if violation._is_rule:
         return name
     side = "over" if violation.worst > violation.limit else "under"
@@ -107,12 +107,12 @@ def _violation_text(audit: Audit, violation: Violation) -> str:
 def _optimum_lines(audit: Audit) -> list[Line]:
     best, loss = audit.best, audit.loss
     if best.value is None or loss is None or best.lower is None or best.upper is None:
-        return [("Optimum", status_line(best)[1])]
+        return [("Optimum", status_text(best))]
     if best.status == "optimal":
         lines, rival = [("Optimum", headline_text(best.value))], "the optimum"
     else:
         proof = "" if best.proved else ", not proved"
-        stop = status_line(best)[1].partition(": ")[2]
+        stop = status_text(best).partition(": ")[2]
         lines = [("Optimum", f"{bounds_text(best.lower, best.upper)}{proof}{'; ' if stop else ''}{stop}")]
         rival = "the best plan found"
     if loss > 0:

@@ -8,13 +8,12 @@ from typing import Any
 
 from knapcert.analysis.changes import Change, change_documents, change_lines, changes_sheet, differences
 from knapcert.analysis.priced import read_lines, restated, use_lines
-from knapcert.analysis.wording import search_remark, share_text
+from knapcert.analysis.wording import search_remark, share_text, status_text
 from knapcert.model.figures import counted
 from knapcert.model.outcome import evaluate
 from knapcert.model.problem import Problem
 from knapcert.model.rules.stated import PickList
 from knapcert.results.answers import Result
-from knapcert.results.summaries import status_line
 from knapcert.results.views import Line, Sheet, Viewable, headline_text, short_repr
 from knapcert.results.wording import name_text
 from knapcert.search.requests import check_problem
@@ -111,5 +110,5 @@ def what_if(
 
 def _outcome_text(result: Result) -> str:
     if result.value is None:
-        return status_line(result)[1]
+        return status_text(result)
     return f"{headline_text(result.value)}, {search_remark(result) or 'optimal'}"

@@ -10,7 +10,7 @@ import numpy as np
 
 from knapcert.analysis.changes import Change, change_documents, change_lines, differences
 from knapcert.analysis.priced import read_lines, restated
-from knapcert.analysis.wording import search_remark, share_text
+from knapcert.analysis.wording import search_remark, share_text, status_text
 from knapcert.model.figures import counted
 from knapcert.model.problem import Problem
 from knapcert.model.rules.links import count_limit
@@ -18,7 +18,6 @@ from knapcert.model.selection import Selection
 from knapcert.model.sums import Limit
 from knapcert.model.table import unused
 from knapcert.results.answers import Result
-from knapcert.results.summaries import status_line
 from knapcert.results.views import Line, Sheet, Viewable, headline_text
 from knapcert.results.wording import listed, pick_name
 from knapcert.support.errors import InputError
@@ -96,7 +95,7 @@ class Ranking(Viewable):
                 ("No more", f"no other plan differs from each of these in {counted(self.differ, 'pick')} or more")
             )
         elif self.rest is not None:
-            lines.append(status_line(self.rest))
+            lines.append(("Status", status_text(self.rest)))
         return lines
 
     def _sheet(self) -> Sheet:

@@ -1,14 +1,15 @@
 """A plan that speaks of prices."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, cast
 
 from knapcert.analysis.priced import TARGET_RATIO, read_lines
+from knapcert.analysis.wording import status_text
 from knapcert.model.column import Column
-from knapcert.model.numbers import exact_text, short_text
+from knapcert.model.numbers import short_text
 from knapcert.model.selection import Selection
 from knapcert.pricing.model import PricedProduct
 from knapcert.pricing.ratios import Ratios
@@ -70,7 +71,11 @@ class PricePlan(Result):
     def _summary(self) -> Sequence[Line]:
         problem, targets = self.problem, cast(MenuOrigin, self.problem.origin).targets
         if self.selection is None or self.value is None or self.nominal_value is None:
-            return [*read_lines(problem), self._status_without_prices(), *conflict_lines(self)]
+            as_ratios = [
+                replace(limit, at_least=targets[limit.name], at_most=None) if limit.name in targets else limit
+                for limit in problem.constraints
+            ]
+            return [*read_lines(problem), ("Status", status_text(self)), *conflict_lines(self, as_ratios)]
         revenue = headline_text(self.value)
         if problem.uncertain == "value":
             revenue += f" in the worst case, {headline_text(self.nominal_value)} nominal"
@@ -86,16 +91,6 @@ class PricePlan(Result):
             ("Prices", spread_text(self.products)),
             *listed(texts, len(self.products)),
         ]
-
-    def _status_without_prices(self) -> Line:
-        if self.status != "infeasible":
-            return status_line(self)
-        target = f"the target ratio {exact_text(self.target_ratio)}"
-        rest = " and the other constraints" if len(self.constraints) > 1 else ""
-        return (
-            "Status",
-            f"infeasible: no choice of prices keeps {target}{rest} under gamma {short_text(self.problem.gamma)}",
-        )
 
     def _sheet(self) -> Sheet:
         """One row for each product. `change` is price / reference - 1, the only figure that is rounded."""

@@ -125,9 +125,12 @@ def _deviation_at(summed: Sum, row: int) -> Fraction:
     return summed.deviations[row if summed.rows is None else int(summed.rows.searchsorted(row))]
 
 
-def conflict_lines(result: Result) -> list[Line]:
-    """The constraints to blame for an infeasibility, where there are several to choose from."""
-    limits, conflict = result.problem.constraints, result.conflict
+def conflict_lines(result: Result, limits: Sequence[Limit] | None = None) -> list[Line]:
+    """The constraints to blame for an infeasibility, where there are several to choose from.
+
+    `limits` stand for the problem's constraints, where the user knows those in other terms.
+    """
+    limits, conflict = limits or result.problem.constraints, result.conflict
     if conflict is None or len(limits) < 2:
         return []
     names = set(conflict.constraints)
