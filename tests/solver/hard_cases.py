@@ -99,6 +99,7 @@ def impatient(random):
         (choosing, "_PATTERN_EFFORT_PER_OPTION", int(random.choice([0, 0, 1]))),
         (choosing, "_ROUNDING_EFFORT", int(random.choice([0, 0, 8]))),
         (choosing, "_ROUNDING_EFFORT_PER_OPTION", 0),
+        (choosing, "_PRICING_EFFORT", 0),
         (race, "_LEAST_STEPS", 0),
         (plans, "_SHORTEST_BEAM", 0),
         (runs, "_FIRST_TURNS", 2),

@@ -1,5 +1,6 @@
 """The three kinds of number give the same answers, and ordinary input takes the fast one."""
 
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -140,3 +141,15 @@ def test_dropping_dead_thresholds_changes_no_answer(seed, monkeypatch):
     for answer, expected in zip(answers(), plain, strict=True):
         assert (answer.lower, answer.upper) == (expected.lower, expected.upper)
         assert_verified(answer)
+
+
+@pytest.mark.parametrize("width", [WORD, HALF, NARROW, BROAD, UNBOUNDED], ids=lambda width: str(width.bits))
+@pytest.mark.parametrize("factor", [0, 1, 6, 7**10, 10**12])
+def test_the_common_divisor_takes_every_entry_into_account(width, factor):
+    random = np.random.default_rng(1)
+    large = 2 ** ((width.bits or 600) - 60) + 1
+    multiples = [10 * factor * large * count for count in random.integers(-99, 99, 200).tolist()]
+    for last in (0, -5 * factor, factor, 3):
+        integers = [0] * 40 + multiples + [last]
+        columns = [width.pack(integers[:70]), width.pack(integers[70:])]
+        assert width.common_divisor(columns) == (math.gcd(*integers) or 1)

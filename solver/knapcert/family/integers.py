@@ -26,6 +26,8 @@ class IntegerFamily:
         self._uncertain_value = form.variant.uncertain_value
         self._deviation_scale = self.gain.scale if self._uncertain_value else self.load.scale
         self.used_slow_path = self.width is UNBOUNDED
+        # A search asks again and again about a few thresholds, and Fractions are slow.
+        self._rooms: dict[int, Fraction] = {}
         self._latest: tuple[int, Knapsack] | None = None
 
     @property
@@ -43,7 +45,11 @@ class IntegerFamily:
         return self._gamma * self.threshold(rank) if self._uncertain_value else Fraction(0)
 
     def room(self, rank: int) -> Fraction:
-        return self._capacity if self._uncertain_value else self._capacity - self._gamma * self.threshold(rank)
+        if self._uncertain_value:
+            return self._capacity
+        if rank not in self._rooms:
+            self._rooms[rank] = self._capacity - self._gamma * self.threshold(rank)
+        return self._rooms[rank]
 
     def scaled_room(self, rank: int) -> int:
         """The most that a total load may be. More room than any selection needs is cut off, so that it fits."""
@@ -130,10 +136,11 @@ class IntegerFamily:
     def solve_lp(self, rank: int) -> ThresholdLp:
         """The exact optimum of a feasible threshold's LP."""
         point = self.knapsack(rank).relaxed
-        result, spare = self._result_and_spare(point.gain, point.load, rank)
+        result = self._result(point.gain, rank)
         if point.split_group == relaxation.NO_SPLIT:
             return ThresholdLp(rank, Fraction(0), result, point.picks)
         # The knapsack's room is rounded down to a whole step, and the LP's is not.
+        spare = self.room(rank) - Fraction(point.load, self.load.scale)
         _, extra_load = self.knapsack(rank).step(point.picks.item(point.split_group), point.split)
         multiplier, share = self.multiplier(point.rate), spare * self.load.scale / extra_load
         lower = result + multiplier * spare
@@ -156,8 +163,10 @@ class IntegerFamily:
     def worth(self, picks: Ranks) -> Fraction | None:
         """The worst-case value of `picks`, or None if they are infeasible."""
         rank = self.own_rank(picks)
-        result, spare = self._result_and_spare(*self.totals(picks, rank), rank)
-        return result if spare >= 0 else None
+        gain, load = self.totals(picks, rank)
+        room = self.room(rank)
+        return self._result(gain, rank) if load * room.denominator <= room.numerator * self.load.scale else None
 
-    def _result_and_spare(self, gain: int, load: int, rank: int) -> tuple[Fraction, Fraction]:
-        return Fraction(gain, self.gain.scale) - self.charge(rank), self.room(rank) - Fraction(load, self.load.scale)
+    def _result(self, gain: int, rank: int) -> Fraction:
+        total = Fraction(gain, self.gain.scale)
+        return total - self.charge(rank) if self._uncertain_value else total

@@ -16,6 +16,8 @@ from knapcert.model.column import Doubles
 _HEADROOM = 8
 _LARGEST_DOUBLE_BITS = 1000
 _SAMPLE = 32
+# Nine products of two residues still add up within 64 bits.
+_LARGEST_MODULUS = 2**30
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +67,12 @@ class Width:
     def item(self, array: Numbers, index: int) -> int:
         return self.unpack(array[index : index + 1])[0]
 
+    def place_of_least(self, array: Numbers) -> int:
+        if len(array) > _SAMPLE:
+            return int(self.rough(array).argmin())
+        integers = self.unpack(array)
+        return integers.index(min(integers))
+
     def rough(self, array: Numbers) -> Doubles:
         """Doubles in about the same proportion as the integers, to order work by. Equal integers stay equal."""
         if self is WORD:
@@ -81,17 +89,31 @@ class Width:
 
     def common_divisor(self, columns: Sequence[Numbers]) -> int:
         """The greatest, or 1 if all are 0. A few entries usually show that it is 1."""
-        divisor = math.gcd(*(integer for column in columns for integer in self.unpack(column[:_SAMPLE])))
+        divisor = 0
         for column in columns:
-            if divisor == 1:
-                break
-            if self is WORD:
-                words = column.view(np.int64)
-                rest = words[words // divisor * divisor != words] if divisor else words
-                divisor = math.gcd(divisor, int(np.gcd.reduce(rest)))
-            else:
-                divisor = math.gcd(divisor, *self.unpack(column))
+            rest = column
+            while len(rest) and divisor != 1:
+                divisor = math.gcd(divisor, *self.unpack(rest[:_SAMPLE]))
+                rest = self._without_multiples(rest[_SAMPLE:], divisor)
         return divisor or 1
+
+    def _without_multiples(self, array: Numbers, divisor: int) -> Numbers:
+        """Or all of `array`, where NumPy cannot tell the multiples."""
+        if divisor == 1:
+            return array[:0]
+        if self is WORD:
+            words = array.view(np.int64)
+            return array[words // divisor * divisor != words] if divisor else array[words != 0]
+        if self.bits is None or divisor >= _LARGEST_MODULUS:
+            return array
+        limbs = array["limbs"]
+        if not divisor:
+            return array[limbs.any(axis=1)]
+        # The limbs of a negative number stand for 2^bits more than it.
+        residues = (limbs[:, -1] >> np.uint64(63)) * np.uint64(-(2**self.bits) % divisor)
+        for place in range(limbs.shape[1]):
+            residues += limbs[:, place] % np.uint64(divisor) * np.uint64(2 ** (64 * place) % divisor)
+        return array[residues % np.uint64(divisor) != 0]
 
 
 def _limbs(bits: int, doubled: Width | None = None) -> Width:

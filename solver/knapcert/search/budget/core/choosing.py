@@ -12,6 +12,8 @@ from knapcert.search.budget.core.splits import Split, SplitProof
 
 # What it costs to judge a split, in steps of a search: for the Python around its LPs, and for each option.
 _ROUNDING_EFFORT, _ROUNDING_EFFORT_PER_OPTION = 150_000, 10
+# A bonus gives the split its price. Without one, finding the price takes several LPs.
+_PRICING_EFFORT = 60_000
 # A pattern that the moves do not follow is seldom sharp, and waits longer.
 _PATTERN_EFFORT_PER_OPTION = 200
 
@@ -32,8 +34,7 @@ class Splits:
     def work(self, effort: int) -> None:
         options = len(self._form.rank)
         if "pattern" in self._untried:
-            is_cheap = effort >= _PATTERN_EFFORT_PER_OPTION * options
-            if is_cheap or self._race.is_stuck or self._follows_pattern:
+            if self._race.is_stuck or self._is_time_for_pattern(effort):
                 self._add("pattern", self._pattern)
         if "rounding" in self._untried:
             is_cheap = effort >= _ROUNDING_EFFORT + _ROUNDING_EFFORT_PER_OPTION * options
@@ -48,6 +49,11 @@ class Splits:
     def proof(self) -> SplitProof | None:
         return next(filter(None, (split.proof() for split in self._splits)), None)
 
+    def _is_time_for_pattern(self, effort: int) -> bool:
+        if effort >= _PATTERN_EFFORT_PER_OPTION * len(self._form.rank):
+            return True
+        return (effort >= _PRICING_EFFORT or self._bonuses is not None) and self._follows_pattern
+
     def _add(self, name: str, labelling: Labelling | None) -> None:
         self._untried.remove(name)
         if labelling is not None:
@@ -58,8 +64,12 @@ class Splits:
         return Sample(self._race.core)
 
     @cached_property
+    def _bonuses(self) -> Labelling | None:
+        return labeller_for(self._form).by_bonus(self._sample)
+
+    @property
     def _pattern(self) -> Labelling:
-        return labeller_for(self._form).by_pattern(self._sample)
+        return self._bonuses or labeller_for(self._form).by_position
 
     @cached_property
     def _follows_pattern(self) -> bool:

@@ -47,7 +47,8 @@ class Sample:
         moves = core.movers.starts[movers]
         costs, ends = core.moves.reduced_cost, core.movers.starts[movers + 1]
         for place in (ends - moves > 1).nonzero()[0].tolist():
-            moves[place] += core.opening.width.products.rough(costs[moves[place] : ends[place]]).argmin()
+            own = costs[moves[place] : ends[place]]
+            moves[place] += core.opening.width.products.place_of_least(own)
         self.options: Ranks = core.moves.option[moves]
         self.bases: Ranks = core.opening.bases[core.movers.group[movers]]
         self._sizes = np.abs(core.opening.width.rough(core.moves.extra_load[moves]))
@@ -68,18 +69,18 @@ class Labeller:
         self._options = form.scaled.options(self._width)
         self._by_pattern: dict[tuple[Fraction, Fraction], Labelling | None] = {}
 
-    def by_pattern(self, sample: Sample) -> Labelling:
-        """The steps of a bonus where the sample shows one, and otherwise the positions."""
+    def by_bonus(self, sample: Sample) -> Labelling | None:
+        """The steps of a bonus, where the sample shows one."""
         weights, values = (self._extras(column, sample) for column in (self._options.weight, self._options.value))
         pattern = None if self._width is UNBOUNDED else _pattern(weights, values)
         if pattern is None:
-            return self._positions
+            return None
         if pattern not in self._by_pattern:
             self._by_pattern[pattern] = self._bonuses(*pattern)
-        return self._by_pattern[pattern] or self._positions
+        return self._by_pattern[pattern]
 
     @cached_property
-    def _positions(self) -> Labelling:
+    def by_position(self) -> Labelling:
         """Each option's place in its group, by weight. For items to take or leave, the total counts the picks."""
         weights, sizes = self._width.rough(self._options.weight), np.diff(self._starts)
         if self._has_pairs:

@@ -11,6 +11,8 @@ from knapcert.model.column import Indices
 from knapcert.search.budget.core.labels import Labelling
 
 _MOST_LPS = 24
+# A price is good enough once no other can close this part of the gap that it leaves.
+_NEAR_ENOUGH = 16
 _LARGEST_DENOMINATOR = 2**12
 
 
@@ -84,8 +86,13 @@ class Side:
             least = outside.gain + crossing * outside.surplus
             if least > worthwhile:
                 return False
-            price = self._held(crossing)
-            if 8 * (self.bound - least) < self._knapsack.gain.step or price in self._tried:
+            if _NEAR_ENOUGH * (self.bound - least) < max(self.bound - target, 2 * self._knapsack.gain.step):
+                break
+            # A far tangent puts the crossing far beyond the price at which the near one reaches the target.
+            reaching = (target - outside.gain) / outside.surplus
+            prices = map(self._held, (min(crossing, 2 * reaching), crossing))
+            price = next((price for price in prices if price not in self._tried), None)
+            if price is None:
                 break
             self._try(price)
         return self.bound is None or self.bound <= worthwhile
