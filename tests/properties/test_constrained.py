@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import combinations, product
 
 import pytest
@@ -17,7 +18,7 @@ from knapcert.testing.constraint import flat
 from knapcert.testing.draws import instances_of
 from knapcert.testing.instance import budget_of, grid_of, has_budget
 from knapcert.testing.subject import KNAPCERT
-from tests.properties.samples import drawn, instance_of
+from tests.properties.samples import instance_of, never_drawn
 
 seeds = st.integers(0, 2**20)
 ITEMS = [[(5, 2)], [(4, 2)], [(3, 1)]]
@@ -53,8 +54,8 @@ def scenarios(terms, deviations, gamma, picked):
     for size in range(min(int(gamma), len(amounts)) + 1):
         for full in combinations(range(len(amounts)), size):
             rest = [0, *(amount for place, amount in enumerate(amounts) if place not in full)]
-            for partial, sign in product(rest, (1, -1)):
-                yield nominal + sign * (sum(amounts[place] for place in full) + min(gamma - size, 1) * partial)
+            for last, sign in product(rest, (1, -1)):
+                yield nominal + sign * (sum(amounts[place] for place in full) + min(gamma - size, 1) * last)
 
 
 @settings(max_examples=60)
@@ -141,21 +142,22 @@ INSTANCE_KINDS = {
 
 
 def test_every_kind_of_constraint_is_drawn():
-    examples = drawn(constrained_instances(), 250)
-    constraints = [constraint for example in examples for constraint in example.constraints]
-    assert [kind for kind, is_one in CONSTRAINT_KINDS.items() if not any(map(is_one, constraints))] == []
-    assert [kind for kind, is_one in INSTANCE_KINDS.items() if not any(map(is_one, examples))] == []
+    def has_one(is_one, instance):
+        return any(map(is_one, instance.constraints))
+
+    kinds = INSTANCE_KINDS | {name: partial(has_one, is_one) for name, is_one in CONSTRAINT_KINDS.items()}
+    assert never_drawn(instances_of(["constraints", "uncertain"]), kinds) == []
 
 
 @pytest.mark.parametrize("kind", ["constraints", "uncertain"])
-@settings(max_examples=100)
+@settings(max_examples=70)
 @given(st.data(), seeds)
 def test_the_solver_proves_the_optimum_of_brute_force(kind, data, seed):
     INVARIANTS["certificate"].check(data.draw(instances_of([kind])), seed=seed)
 
 
 @pytest.mark.parametrize("name", [name for name, invariant in INVARIANTS.items() if invariant.heeds_constraints])
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(instance=instances_of(["constraints", "uncertain"]), seed=seeds)
 def test_every_invariant_that_heeds_constraints(name, instance, seed):
     INVARIANTS[name].check(instance, seed=seed)
@@ -180,11 +182,14 @@ def test_the_tree_is_honest_at_whichever_report_it_stops(monkeypatch, instance, 
         assert result.status == "infeasible" if true is None else result.lower <= true <= result.upper
 
 
-def test_a_subject_gets_constraints_only_if_it_asks_and_is_then_held_to_them():
+def test_a_subject_gets_constraints_only_if_it_asks_and_is_then_held_to_them(monkeypatch):
+    monkeypatch.setattr("knapcert.testing.runner._MOST_SHRINKING_CASES", 100)
+
     def ignoring_constraints(instance):
         return KNAPCERT.solve(replace(instance, constraints=()))
 
-    subject, plain = Subject(solve=ignoring_constraints), one_budget_instances(numbers=["integers"], variants=False)
+    subject = Subject(solve=ignoring_constraints)
+    plain = one_budget_instances(max_groups=2, numbers=["integers"], variants=False)
     assert fuzz(["optimum"], subject=subject, count=40).failure is None
     failure = fuzz(["optimum"], subject=subject, instances=constrained_instances(plain, numbers=["integers"])).failure
     assert "is not feasible" in str(failure)

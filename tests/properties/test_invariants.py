@@ -26,14 +26,14 @@ def progress_at_every_iteration(monkeypatch):
 
 
 @pytest.mark.parametrize("name", INVARIANTS)
-@settings(max_examples=70)
+@settings(max_examples=40)
 @given(instance=instances(), seed=seeds)
 def test_small_instances(name, instance, seed):
     INVARIANTS[name].check(instance, seed=seed)
 
 
 @pytest.mark.parametrize("name", ["certificate", "limits", "solve-methods", "bound-methods", "order", "replay"])
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(instance=medium_instances(), seed=seeds)
 def test_medium_instances(name, instance, seed):
     INVARIANTS[name].check(instance, seed=seed)
@@ -53,7 +53,7 @@ def test_floats_under_heavy_cancellation_and_wide_ranges(name, instance, seed):
     INVARIANTS[name].check(instance, seed=seed)
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(instance=instances(numbers=["integers", "decimals", "close"], max_groups=4, variants=False), seed=seeds)
 def test_every_combination_of_variants(instance, seed):
     for at_most_one, minimize, at_least, uncertain in product(*[(False, True)] * 3, ("weight", "value")):

@@ -59,7 +59,7 @@ def test_a_planted_fault_is_found_shrunk_and_reproduced(tmp_path, invariant, fil
         assert "Hypothesis" not in ended.stderr
         return ended.stdout.splitlines()
 
-    found = run_copy("fuzz", invariant, "--count", "2000")
+    found = run_copy("fuzz", invariant, "--draw", "small", "--count", "5000")
     [failure] = [line for line in found if line.startswith("FAILED")]
     assert "Error" not in failure, "the planted line crashes, where it should give a wrong answer"
     assert {path.name for path in tmp_path.iterdir()} == {"knapcert", "fuzz-failures"}

@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
+from itertools import product
 
 import pytest
 from hypothesis import given
@@ -11,7 +13,7 @@ from knapcert import InputError
 from knapcert.model.numbers import nearest_double
 from knapcert.testing import Reference, instances, medium_instances
 from knapcert.testing.instance import columns
-from tests.properties.samples import drawn
+from tests.properties.samples import drawn, never_drawn
 
 
 def bits(instance):
@@ -54,13 +56,19 @@ KINDS = {
 
 
 def test_every_hard_kind_of_instance_is_drawn():
-    examples = drawn(instances(), 600)
-    assert [kind for kind, is_one in KINDS.items() if not any(map(is_one, examples))] == []
-    assert len({(one.at_most_one, one.minimize, one.at_least, one.uncertain) for one in examples}) == 16
+    assert never_drawn(instances(), KINDS) == []
+
+
+def test_every_variant_is_drawn():
+    def is_variant(variant, one):
+        return (one.at_most_one, one.minimize, one.at_least, one.uncertain) == variant
+
+    variants = product(*[(False, True)] * 3, ("weight", "value"))
+    assert never_drawn(instances(), {variant: partial(is_variant, variant) for variant in variants}) == []
 
 
 def test_medium_instances_are_mostly_large_and_open_after_the_bound():
-    examples = drawn(medium_instances(), 60)
+    examples = list(drawn(medium_instances(), 150))
     assert sum(10 <= len(example.groups) <= 40 for example in examples) > len(examples) / 2
     assert sum(one.optimum != one.family_bound for one in map(Reference, examples)) > len(examples) / 3
 
