@@ -181,15 +181,33 @@ def test_a_share_of_the_picks_is_not_taken_for_a_fraction_of_one(shop, rule):
         library.Constraint(per="team", at_most={"red": "30%"})
 
 
-def test_a_certificate_over_the_default_limits_comes_with_its_flags(tmp_path):
+def written_by_solve(table, certificate):
+    return knapcert("solve", table, "--capacity", "1", "--certificate", certificate, "--json").json["warnings"]
+
+
+def written_by_python(table, certificate):
+    with pytest.warns(library.KnapcertWarning) as caught:
+        library.solve(library.read_table(table, capacity=1)).certificate().write(certificate)
+    return [str(each.message) for each in caught]
+
+
+def written_by_batch(table, certificate):
+    manifest = written(table.with_name("jobs.csv"), f"table,capacity\n{table.name},1\n")
+    runs = [knapcert("batch", manifest, "--out", certificate.parent, "--workers", "1", "--strict") for _ in range(2)]
+    assert [(run.code, "Skipped" in run.out) for run in runs] == [(0, False), (0, True)]
+    return [row["warnings"] for row in csv.DictReader(certificate.with_name("summary.csv").read_text().splitlines())]
+
+
+@pytest.mark.parametrize("write", [written_by_solve, written_by_python, written_by_batch])
+def test_a_certificate_over_the_default_limits_comes_with_its_flags(tmp_path, write):
     # Their common denominator has about 45,000 bits.
     rows = [f"i{number},1/{10**900 + number},1" for number in range(15)]
     table = written(tmp_path / "long.csv", "\n".join(["option,value,weight", *rows]))
-    done = knapcert("solve", table, "--capacity", "1", "--certificate", tmp_path / "plan.json", "--json")
-    (warning,) = done.json["warnings"]
+    certificate = tmp_path / "long.certificate.json"
+    (warning,) = write(table, certificate)
     flags = [word for word in warning.split() if word.startswith("--max-")]
-    assert knapcert("check", tmp_path / "plan.json").code != 0
-    assert knapcert("check", tmp_path / "plan.json", *flags).code == 0
+    assert knapcert("check", certificate).code != 0
+    assert knapcert("check", certificate, *flags).code == 0
 
 
 def test_a_long_value_is_rounded_in_the_headline_only(tmp_path):

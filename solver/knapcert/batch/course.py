@@ -82,6 +82,6 @@ class Batch:
         self._record(index, answer)
 
     def _record(self, index: int, answer: Answer) -> None:
-        warnings = (*self.jobs[index].warnings, *(answer.warnings or ()))
+        warnings = (*self.jobs[index].warnings, *(answer.warnings or ()), *self.folder.notices(index, answer))
         self.answers[index] = replace(answer, warnings=warnings, files={})
         self._on_answer()

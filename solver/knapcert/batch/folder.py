@@ -13,6 +13,7 @@ from knapcert.batch.names import file_stems, on_disk
 from knapcert.files.tables.writing import write_rows
 from knapcert.model.numbers import from_spelling
 from knapcert.support.atomic import write_atomically
+from knapcert.support.checker_limits import limits_notice
 from knapcert.support.errors import InputError
 
 _SUFFIXES = {"picks": ".picks.csv", "certificate": ".certificate.json", "receipt": ".receipt"}
@@ -61,6 +62,13 @@ class Folder:
         """Write the files of a job that has been cleared, and its receipt last."""
         for kind, content in {**answer.files, "receipt": _receipt(answer, fingerprint)}.items():
             write_atomically(self._file(index, kind), content)
+
+    def notices(self, index: int, answer: Answer) -> list[str]:
+        """How to check the job's certificate, if the default limits could refuse it. It is no doubt about the job."""
+        if "certificate" not in answer.files:
+            return []
+        notice = limits_notice(answer.files["certificate"], self._file(index, "certificate"))
+        return [] if notice is None else [notice]
 
     def write_summary(self, answers: Sequence[Answer]) -> None:
         header = ("name", "status", *_NUMBERS, "stopped", "picks", "certificate", "error", "warnings")

@@ -1,8 +1,8 @@
 """What `solve`, `bound` and `price` do around their search: check the paths, verify, write and print."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import typer
 
@@ -46,18 +46,10 @@ class Outputs:
 
             check_table_path(self.picks)
 
-    def deliver(
-        self,
-        answer: Result | Bound,
-        *,
-        document: Callable[[], Mapping[str, Any]] | None = None,
-        summary: Callable[[], Iterable[Line]] | None = None,
-        write_picks: Callable[[str], None] | None = None,
-    ) -> NoReturn:
-        """Write the files, unless the check fails; then print `document` or `summary`, and exit."""
-        document, summary = document or answer.to_dict, summary or answer._summary
+    def deliver(self, answer: Result | Bound) -> NoReturn:
+        """Write the files, unless the check fails; then print the answer, and exit."""
         if answer.status == "unknown":
-            self._deliver_nothing(document, summary)
+            self._deliver_nothing(answer)
         with Activity("Writing the certificate") as activity:
             plain = answer.certificate().to_bytes() if self._needs_certificate else b""
             content = packed_for(self.proof.certificate or "", plain)
@@ -67,7 +59,7 @@ class Outputs:
             written: list[Line] = []
             if check.verified is not False:
                 with written_together():
-                    written += self._write_picks(answer, write_picks)
+                    written += self._write_picks(answer)
                     written += self._write_certificate(content)
                 if not check.is_within_limits:
                     self._mention_limits(plain)
@@ -75,30 +67,30 @@ class Outputs:
             note(f"knapcert: {check.remark}")
         remedies = _remedies(answer)
         if self.as_json:
-            show_json({**document(), **({} if remedies is None else remedies.to_dict()), "verified": check.verified})
+            ways_out = {} if remedies is None else remedies.to_dict()
+            show_json({**answer.to_dict(), **ways_out, "verified": check.verified})
         else:
             advice = [] if remedies is None else remedies._summary()
-            show_summary([*summary(), *advice, *written, *([("Check", check.remark)] if check.remark else [])])
+            checked = [("Check", check.remark)] if check.remark else []
+            show_summary([*answer._summary(), *advice, *written, *checked])
         raise typer.Exit(
             check.exit_code or (ExitCode.NO_SOLUTION if answer.status == "infeasible" else ExitCode.SUCCESS)
         )
 
-    def _deliver_nothing(
-        self, document: Callable[[], Mapping[str, Any]], summary: Callable[[], Iterable[Line]]
-    ) -> NoReturn:
+    def _deliver_nothing(self, answer: Result | Bound) -> NoReturn:
         if unwritten := [path for path in (self.picks, self.proof.certificate) if path is not None]:
             note(f"knapcert: there is no plan and no proof, so nothing was written to {' or '.join(unwritten)}")
         if self.as_json:
-            show_json({**document(), "verified": None})
+            show_json({**answer.to_dict(), "verified": None})
         else:
-            show_summary(summary())
+            show_summary(answer._summary())
         raise typer.Exit(ExitCode.NO_SOLUTION)
 
     @property
     def _needs_certificate(self) -> bool:
         return self.proof.check or self.proof.certificate is not None
 
-    def _write_picks(self, answer: Result | Bound, write_picks: Callable[[str], None] | None) -> list[Line]:
+    def _write_picks(self, answer: Result | Bound) -> list[Line]:
         if self.picks is None:
             return []
         if answer.status == "infeasible":
@@ -106,7 +98,7 @@ class Outputs:
             return []
         from knapcert.files.tables.writing import write_rows
 
-        write_picks(self.picks) if write_picks else write_rows(self.picks, *answer._sheet())
+        write_rows(self.picks, *answer._sheet())
         return [("Output", self.picks)]
 
     def _write_certificate(self, content: bytes) -> list[Line]:

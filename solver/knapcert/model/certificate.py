@@ -17,6 +17,8 @@ from knapcert.model.problem import Problem
 from knapcert.model.sums import Limit
 from knapcert.model.table import Labels, Table
 from knapcert.support.atomic import StrPath, packed_for, write_atomically
+from knapcert.support.checker_limits import limits_notice
+from knapcert.support.doubts import warn
 
 Kind = Literal["optimum", "lp_bound", "infeasible"]
 
@@ -33,8 +35,14 @@ class Certificate:
     proof: Mapping[str, Any] = field(repr=False)
 
     def write(self, path: StrPath) -> None:
-        """Write the file atomically, compressed if its name ends in `.gz`."""
-        write_atomically(path, packed_for(path, self.to_bytes()))
+        """Write the file atomically, compressed if its name ends in `.gz`.
+
+        If the checker's default limits could refuse it, a `KnapcertWarning` gives the flags that admit it.
+        """
+        content = self.to_bytes()
+        write_atomically(path, packed_for(path, content))
+        if (notice := limits_notice(content, path)) is not None:
+            warn(notice)
 
     def to_bytes(self) -> bytes:
         """The file's content, which `knapcheck.verify` also takes directly."""

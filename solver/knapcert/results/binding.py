@@ -61,7 +61,8 @@ class _Changes:
     def _in_groups(self, groups: Indices) -> Indices:
         firsts = self._starts[groups]
         counts = self._starts[groups + 1] - firsts
-        return np.repeat(firsts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+        changes: Indices = np.repeat(firsts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+        return changes
 
 
 def _hinges(use: Use) -> Doubles | float:
