@@ -1,6 +1,7 @@
 """`knapcert generate`."""
 
 import shlex
+from collections.abc import Mapping, Sequence
 from itertools import chain, islice
 from typing import Annotated
 
@@ -55,6 +56,7 @@ def command(
         raise InputError("--menus goes with the family pricing")
     check_outputs({"--output": None if output == "-" else output})
     problem = generate(family, groups=groups, options=options, gamma=gamma, seed=seed, scale=scale)
+    columns: Mapping[str, Sequence[object]]
     if menus:
         columns = menu_columns(portfolio(groups=groups, options=options, seed=seed))
         verb, model = "price", f"--target-ratio {exact_text(TARGET_RATIO)}"
