@@ -181,3 +181,18 @@ def test_the_defaults_admit_products_of_four_of_the_longest_inputs():
     finally:
         sys.set_int_max_str_digits(limit)
     assert [check(document).kind for document in documents] == ["optimum", "lp_bound"]
+
+
+@pytest.mark.parametrize("key", ["terms", "at_least", "at_most", "prices"])
+def test_a_wide_number_in_a_tree_makes_its_steps_cost_more(key):
+    document = sample("tiny-tree")
+    limits = Limits(work=1000)
+    assert check(document, limits=limits).verified
+    [constraint] = document["problem"]["constraints"]
+    if key == "prices":
+        document["proof"]["tree"][0]["prices"] = [str(2**10000), str(-5 * 2**10000)]
+    elif key == "terms":
+        constraint |= {"terms": ["1e1500", "1"], "at_most": "2"}
+    else:
+        constraint |= {"at_least": "-1", "at_most": "1", key: "-1e1500" if key == "at_least" else "1e1500"}
+    assert check(document, limits=limits).status == "over_limit"

@@ -12,7 +12,7 @@ from random import Random
 import pytest
 
 import knapcheck
-from tests.checker.making import CORPUS, check, make_problem, one_row, sample
+from tests.checker.making import CORPUS, check, make_problem, one_row, places, sample
 
 SPEC = (CORPUS / "SPEC.md").read_text(encoding="utf-8")
 
@@ -210,3 +210,75 @@ def test_a_file_that_an_editor_gave_a_byte_order_mark_is_told_so(encoding):
     verdict = knapcheck.verify(("\ufeff" + json.dumps(sample("tiny"))).encode(encoding))
     assert verdict.status == "unreadable"
     assert verdict.message.startswith("The file starts with a byte order mark.")
+
+
+EVERY_KEY = ["lp-bound-plain", "tiny-lp-bound", "optimum-forced", "tree-parts", "tree-label", "tree-knapsack"]
+
+
+@pytest.mark.parametrize("name", EVERY_KEY)
+def test_an_unknown_key_is_unreadable_in_every_object(name):
+    document = sample(name)
+    for item in [document, *(node[key] for node, key in places(document))]:
+        if isinstance(item, dict):
+            item["remark"] = 0
+            assert check(document).message.endswith("must not have the key 'remark'.")
+            del item["remark"]
+
+
+@pytest.mark.parametrize("name", EVERY_KEY)
+def test_a_float_is_unreadable_in_every_place(name):
+    document = sample(name)
+    for node, key in list(places(document)):
+        original, node[key] = node[key], 0.5
+        assert check(document).status == "unreadable"
+        node[key] = original
+
+
+@pytest.mark.parametrize("text", ["7,7", "7,7,7"])
+def test_a_number_with_commas_is_not_read_as_several(text):
+    assert check(one_row(text, "7")).status == "unreadable"
+
+
+def test_the_right_end_of_a_bracket_is_not_negative():
+    document = sample("tiny-lp-bound")
+    document["proof"]["intervals"][0]["bracket"] = ["0", "-0.5"]
+    assert check(document).status == "unreadable"
+
+
+def test_a_price_may_be_long():
+    document = sample("tiny-tree")
+    document["proof"]["tree"][0]["prices"] = [str(10**200), str(-5 * 10**200)]
+    assert check(document).verified
+
+
+def test_a_column_of_zeros_has_one_digest_however_it_is_spelt():
+    assert check(one_row("0.0", "0")).digest == check(one_row("0", "0")).digest
+
+
+def test_the_digest_holds_every_row_of_a_long_table():
+    rows = range(10_000)
+    problem = make_problem([[(row, 0, 0) for row in rows]], 0) | {"options": [f"{row:05}" for row in rows]}
+    words = ["maximize", "at_most", "exactly_one", "weight", "g0", *problem["options"]]
+    zeros = [1, 1, *[0] * len(rows)]
+    numbers = [0, 1, 0, 1, len(rows), 1, 1, *rows, *zeros, *zeros]
+    text = ",".join(word.encode().hex() for word in words) + "\n" + ",".join(map(hex, numbers))
+    assert digest_of(problem) == sha256(text.encode()).hexdigest()
+
+
+def test_the_digest_holds_a_row_that_has_only_a_deviation_in_a_constraint():
+    document = sample("tiny-tree")
+    [constraint] = document["problem"]["constraints"]
+    constraint |= {"terms": ["1", "0"], "gamma": "1", "deviations": ["1", "0"]}
+    before = check(document).digest
+    constraint["deviations"] = ["1", "1"]
+    assert check(document).digest not in (before, None)
+
+
+def test_a_key_is_not_repeated_with_another_between():
+    assert knapcheck.verify(b'{"a": 1, "b": 2, "a": 3}').message == "An object must not repeat the key 'a'."
+
+
+@pytest.mark.parametrize("label", ["]" * 30, '"' + "]" * 30, "\\"])
+def test_a_label_does_not_hide_deep_nesting(label):
+    content = f"[{json.dumps(label)}, [], {'[' * 20}{']' * 21}".encode()
+    assert knapcheck.verify(content).message.startswith("The limit nesting")

@@ -23,6 +23,7 @@ from tests.checker.making_trees import random_boxes, random_limit, random_split,
 
 # A label with no rows. A price on its ceiling moves a slack to any figure.
 SHIFT = 5
+UPPER = Fraction(-36, 7)
 NO_ROWS = {"rows": [], "terms": []}
 
 
@@ -58,7 +59,7 @@ class Trials:
     def __init__(self, problem, random):
         self.problem = problem
         self.random = random
-        self.nodes = [literal.Stated(problem).root([NO_ROWS], Fraction(-5))]
+        self.nodes = [literal.Stated(problem).root([NO_ROWS], UPPER)]
         self.records = []
 
     def attempt(self, place, step):
@@ -124,12 +125,14 @@ class Trials:
 
     def descend(self, place):
         random, node = self.random, self.nodes[place]
-        # A `narrow` with no prices kills nothing, but has the checker fold the groups that have one live option.
-        fold = {"step": "narrow", "sums": [], "prices": []}
-        step = random.choice([random_boxes] * 4 + [random_split] * 2 + [random_limit, lambda *_: fold])(node, random)
+        step = random.choice([random_boxes] * 4 + [random_split] * 2 + [random_limit])(node, random)
         if step is None or step.get("sum") == SHIFT:
             return place
-        return random.choice(self.attempt(place, step) or [place])
+        place = random.choice(self.attempt(place, step) or [place])
+        if random.random() < 0.6:
+            # With no prices this kills nothing, but the checker folds the groups that have one live option.
+            [place] = self.attempt(place, {"step": "narrow", "sums": [], "prices": []})
+        return place
 
 
 @cache  # Mutation testing runs the same cases many times.
@@ -197,7 +200,7 @@ def test_each_step_has_the_outcome_of_the_literal_reading(seed, monkeypatch):
     meter = Meter(Limits())
     certificate = read(json.dumps(document).encode(), meter)
     groups, sums = tree.pay_in_advance(certificate, certificate.proof.tree, meter)
-    nodes = [root_of(groups, sums, Fraction(-5))]
+    nodes = [root_of(groups, sums, UPPER)]
 
     # In place of rules 1 to 5, note the problem that a knapsack step hands to them.
     knapsacks = []
