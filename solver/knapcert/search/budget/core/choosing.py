@@ -32,14 +32,10 @@ class Splits:
         return not self._untried and all(split.is_stuck for split in self._splits)
 
     def work(self, effort: int) -> None:
-        options = len(self._form.rank)
-        if "pattern" in self._untried:
-            if self._race.is_stuck or self._is_time_for_pattern(effort):
-                self._add("pattern", self._pattern)
-        if "rounding" in self._untried:
-            is_cheap = effort >= _ROUNDING_EFFORT + _ROUNDING_EFFORT_PER_OPTION * options
-            if is_cheap or self._race.is_stuck:
-                self._add("rounding", labeller_for(self._form).by_rounding(self._knapsack))
+        if "pattern" in self._untried and self._is_time_for_pattern(effort):
+            self._add("pattern", self._pattern)
+        if "rounding" in self._untried and self._is_time_for_rounding(effort):
+            self._add("rounding", labeller_for(self._form).by_rounding(self._knapsack))
 
         worthwhile = [split for split in self._splits if split.is_worth_searching()]
         for place, split in enumerate(sorted(worthwhile, key=attrgetter("bound"))):
@@ -50,9 +46,12 @@ class Splits:
         return next(filter(None, (split.proof() for split in self._splits)), None)
 
     def _is_time_for_pattern(self, effort: int) -> bool:
-        if effort >= _PATTERN_EFFORT_PER_OPTION * len(self._form.rank):
+        if self._race.is_stuck or effort >= _PATTERN_EFFORT_PER_OPTION * len(self._form.rank):
             return True
         return (effort >= _PRICING_EFFORT or self._bonuses is not None) and self._follows_pattern
+
+    def _is_time_for_rounding(self, effort: int) -> bool:
+        return self._race.is_stuck or effort >= _ROUNDING_EFFORT + _ROUNDING_EFFORT_PER_OPTION * len(self._form.rank)
 
     def _add(self, name: str, labelling: Labelling | None) -> None:
         self._untried.remove(name)
