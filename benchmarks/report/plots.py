@@ -28,7 +28,8 @@ _STYLE: dict[Any, Any] = {
 _COLOURS = ["#1f5fa8", "#2a9d8f", "#b4500f", "#d99a1c", "#5c6670"]
 _MARKERS = "oDs^v"
 _OFFSETS = {"HiGHS": -0.27, "CP-SAT": 0.27}
-_BESIDE_PEERS = {"solve": "solve", "checked": "solve, write and check"} | {name: name for name in PEERS}
+_OURS = {"solve": "knapcert", "checked": "knapcert, with the check"}
+_BESIDE_PEERS = _OURS | {name: name for name in PEERS}
 _SECONDS = FuncFormatter(lambda seconds, _: duration(seconds))
 
 
@@ -89,7 +90,7 @@ def knapsacks(panels: Panels) -> Figure:
     figure = Figure(figsize=(6.5, 3.2), layout="constrained")
     axes = figure.subplots()
     plain = [record for record in panels["classes"] + panels["jooken"] if "OR-Tools" in record.seconds]
-    methods = {"solve": "solve", "checked": _BESIDE_PEERS["checked"]} | {name: name for name in SPECIALISTS}
+    methods = _OURS | {name: name for name in SPECIALISTS}
     for (method, label), colour in zip(methods.items(), _COLOURS, strict=False):
         if seconds := sorted(record.median(method) for record in finished(plain, method)):
             axes.step(seconds, range(1, len(seconds) + 1), where="post", color=colour, label=label)

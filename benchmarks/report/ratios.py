@@ -21,8 +21,6 @@ class Speedup:
     mean: float
     # The 95% interval of the mean. None where no cell of the design has two seeds.
     interval: tuple[float, float] | None
-    least: float
-    count: int
     # Whether a limit stopped the rival somewhere, so that the figures are lower bounds.
     at_least: bool
 
@@ -72,8 +70,6 @@ def speedup(records: Sequence[Record], ours: str, *rivals: str) -> Speedup | Non
     return Speedup(
         mean=float(np.exp(logs.mean())),
         interval=(low, high) if len(logs) > len(strata) else None,
-        least=float(np.exp(logs.min())),
-        count=len(logs),
         at_least=any(fastest(record, rivals) in record.unfinished for record in records),
     )
 
