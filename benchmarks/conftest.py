@@ -1,6 +1,7 @@
 """Options, cases and resuming. A test function is a panel, and its `design` mark lists the cases."""
 
 import faulthandler
+import os
 import sys
 import time
 from collections import defaultdict
@@ -26,6 +27,7 @@ from knapcert.results.answers import BoundMethod, SolveMethod
 _ORDER = ("several", "optimum", "knapsacks", "process", "growth", "bound", "oracle")
 # A case that takes this many seconds beyond its solvers' limits is taken to hang.
 _PATIENCE = 240
+_STDERR = pytest.StashKey[int]()
 
 
 def pytest_addoption(parser):
@@ -48,6 +50,8 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "design(**fields): the cases of a panel, as the fields of Design")
     # A long call is timed once, without pytest-benchmark.
     config.addinivalue_line("filterwarnings", "ignore:Benchmark fixture was not used")
+    # A copy that pytest does not capture, for the traceback of a case that hangs.
+    config.stash[_STDERR] = os.dup(sys.stderr.fileno())
     config.option.results = config.option.results or default_folder(config.option.form)
     if config.option.combo and not config.option.combo.is_file():
         raise pytest.UsageError(f"--combo: there is no file {config.option.combo}")
@@ -180,7 +184,7 @@ def watchdog(request):
     if request.config.option.form == "full":
         design = design_of(request.node)
         limits = (design.limit or 0) + len(PEERS) * (design.peer_limit or 0)
-        faulthandler.dump_traceback_later(_PATIENCE + limits, exit=True, file=sys.__stderr__)
+        faulthandler.dump_traceback_later(_PATIENCE + limits, exit=True, file=request.config.stash[_STDERR])
     yield
     faulthandler.cancel_dump_traceback_later()
 
