@@ -79,9 +79,6 @@ class NormalForm:
         """Whether no group has more than two options."""
         return bool((self.starts[1:] - self.starts[:-1]).max() <= 2)
 
-    def group_of(self, option: int) -> int:
-        return int(self.starts.searchsorted(np.uint32(option), side="right")) - 1
-
     def positions(self, picks: Ranks) -> Indices:
         """The position in the table's own order of each group's pick. Picking nothing comes after every row."""
         positions = np.empty(len(picks), np.int64)

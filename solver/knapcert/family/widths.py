@@ -103,17 +103,17 @@ class Width:
             return array[:0]
         if self is WORD:
             words = array.view(np.int64)
-            return array[words // divisor * divisor != words] if divisor else array[words != 0]
+            return array.compress(words // divisor * divisor != words if divisor else words != 0)
         if self.bits is None or divisor >= _LARGEST_MODULUS:
             return array
         limbs = array["limbs"]
         if not divisor:
-            return array[limbs.any(axis=1)]
+            return array.compress(limbs.any(axis=1))
         # The limbs of a negative number stand for 2^bits more than it.
         residues = (limbs[:, -1] >> np.uint64(63)) * np.uint64(-(2**self.bits) % divisor)
         for place in range(limbs.shape[1]):
             residues += limbs[:, place] % np.uint64(divisor) * np.uint64(2 ** (64 * place) % divisor)
-        return array[residues % np.uint64(divisor) != 0]
+        return array.compress(residues % np.uint64(divisor) != 0)
 
 
 def _limbs(bits: int, doubled: Width | None = None) -> Width:

@@ -124,8 +124,8 @@ class Labeller:
             shifted = np.zeros_like(figures)
             shifted[1::2] = figures[1::2] - figures[::2]
             return shifted
-        firsts: NDArray[Any] = np.repeat(figures[starts[:-1]], np.diff(starts))
-        return figures - firsts
+        differences: NDArray[Any] = figures - np.repeat(figures[starts[:-1]], np.diff(starts))
+        return differences
 
 
 _labellers: WeakKeyDictionary[NormalForm, Labeller] = WeakKeyDictionary()

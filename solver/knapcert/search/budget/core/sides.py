@@ -86,7 +86,8 @@ class Side:
             least = outside.gain + crossing * outside.surplus
             if least > worthwhile:
                 return False
-            if _NEAR_ENOUGH * (self.bound - least) < max(self.bound - target, 2 * self._knapsack.gain.step):
+            left_open = max(self.bound - target, Fraction(2 * self._knapsack.gain.step))
+            if _NEAR_ENOUGH * (self.bound - least) < left_open:
                 break
             # A far tangent puts the crossing far beyond the price at which the near one reaches the target.
             reaching = (target - outside.gain) / outside.surplus
