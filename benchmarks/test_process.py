@@ -45,10 +45,11 @@ def test_start(trial, tmp_path):
     assert "optimal" in answers["first"].stdout.lower()
 
 
-def start_twice(trial, cache, table, *options):
-    """With an empty cache, and then with the one that this leaves."""
+def start_thrice(trial, cache, table, *options):
+    """From an empty cache. The second run may compile what the first ran uncompiled."""
     solve = process([SCRIPTS / "knapcert", "solve", table, *options], NUMBA_CACHE_DIR=str(cache))
-    answers = [trial.compare({"first": solve}, warm=False)["first"], trial.once("later", solve)]
+    answers = [trial.compare({"first": solve}, warm=False)["first"], trial.once("second", solve)]
+    answers.append(trial.once("third", solve))
     assert all("optimal" in answer.stdout.lower() for answer in answers)
 
 
@@ -56,7 +57,7 @@ def start_twice(trial, cache, table, *options):
 def test_large_start(trial, case, tmp_path):
     """A table that is worth compiling for."""
     write_table(case, tmp_path / "table.csv")
-    start_twice(trial, tmp_path / "cache", tmp_path / "table.csv", "--capacity", "0", "--gamma", "100")
+    start_thrice(trial, tmp_path / "cache", tmp_path / "table.csv", "--capacity", "0", "--gamma", "100")
 
 
 @pytest.mark.design(listed=lambda seed: [Modelled(family="shop_cap", groups=2000, seed=seed)], seeds=[801], rounds=1)
@@ -69,4 +70,4 @@ def test_several_start(trial, case, tmp_path):
     columns["changed"] = cap["terms"]
     pl.DataFrame({name: column.ravel() for name, column in columns.items()}).write_csv(tmp_path / "shop.csv")
     limits = ["--capacity", str(given["capacity"]), "--subject-to", f"changed <= {cap['at_most']}"]
-    start_twice(trial, tmp_path / "cache", tmp_path / "shop.csv", *limits)
+    start_thrice(trial, tmp_path / "cache", tmp_path / "shop.csv", *limits)

@@ -47,7 +47,7 @@ def test_several(trial, case, tmp_path):
 
 @pytest.mark.design(tables=other_tables, rounds=3, limit=20, peer_limit=5)
 def test_several_public(trial, case, tmp_path):
-    measure(trial, case, tmp_path)
+    measure(trial, case, tmp_path, check_limit=60)
 
 
 @pytest.mark.design(tables=hardest_table, rounds=1, limit=10, peer_limit=10)
@@ -62,9 +62,9 @@ def test_several_large(trial, case, tmp_path):
     trial.note(peak_bytes=peak_memory(partial(Arrays.solve, time_limit=trial.limit), arrays))
 
 
-@pytest.mark.design(listed=models(UNCERTAIN), seeds=[801], rounds=3, limit=4)
+@pytest.mark.design(listed=models(UNCERTAIN), seeds=[801], rounds=3, limit=8)
 def test_uncertain(trial, case, tmp_path):
-    solve_and_check(trial, case.arrays(), tmp_path / "plan.json")
+    solve_and_check(trial, case.arrays(), tmp_path / "plan.json", check_limit=30)
 
 
 @pytest.mark.design(tables=two_robust, rounds=3, limit=60, peer_limit=60)

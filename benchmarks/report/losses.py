@@ -86,8 +86,8 @@ def _checks(panels: Panels) -> Iterator[str]:
 def _compiling(panels: Panels) -> Iterator[str]:
     for panel, kind in LARGE_STARTS.items():
         for record in panels[panel]:
-            first, later = (duration(record.median(run)) for run in ("first", "later"))
-            yield f"**The first large solve with {kind}** takes {first}, against {later} once its kernels are cached."
+            first, second, third = (duration(record.median(run)) for run in ("first", "second", "third"))
+            yield f"**Compiling:** with {kind}, the first large solves take {first} and {second}, and the third {third}."
 
 
 def _left_open(records: Sequence[Record]) -> list[Record]:

@@ -46,6 +46,7 @@ def process(panels: Panels) -> str:
     for panel, kind in LARGE_STARTS.items():
         for record in panels[panel]:
             large = f"`knapcert solve` on {record.case['groups']:,} groups with {kind}"
-            lines += [(f"{large}, with an empty cache", panel, "first"), (f"{large}, again", panel, "later")]
+            lines.append((f"{large}, with an empty cache", panel, "first"))
+            lines += [(f"… the {run} time", panel, run) for run in ("second", "third")]
     rows = [[name, median_time(panels[panel], method)] for name, panel, method in lines if panels[panel]]
     return table(["Process", "Time"], rows)
