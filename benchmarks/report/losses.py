@@ -87,7 +87,7 @@ def _compiling(panels: Panels) -> Iterator[str]:
     for panel, kind in LARGE_STARTS.items():
         for record in panels[panel]:
             first, second, third = (duration(record.median(run)) for run in ("first", "second", "third"))
-            yield f"**Compiling:** with {kind}, the first large solves take {first} and {second}, and the third {third}."
+            yield f"**Compiling:** with {kind}, the first three large solves take {first}, {second} and {third}."
 
 
 def _left_open(records: Sequence[Record]) -> list[Record]:
