@@ -73,7 +73,6 @@ def is_shown_truly(shown, printed):
 def clone(tmp_path, monkeypatch):
     for folder in ("examples", "certificates"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    (tmp_path / "build").mkdir()
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     return tmp_path

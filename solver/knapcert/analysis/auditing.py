@@ -49,7 +49,7 @@ class Audit(Viewable):
 
     problem: Problem
     violations: tuple[Violation, ...]
-    # The search for the optimum.
+    #: The search for the optimum.
     best: Result
     _stated: StatedPlan
     _outcome: Outcome

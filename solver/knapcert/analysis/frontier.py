@@ -37,15 +37,16 @@ _UNPROTECTED = "the model has no deviations, so no gamma protects the plan and e
 class Point:
     """The outcome for one setting. A point that Ctrl-C left out is `unknown`. Without a plan, the figures are None."""
 
-    # The figure that the sweep moves.
+    #: The figure that the sweep moves.
     setting: Fraction
     gamma: Fraction
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
     value: Fraction | None = None
-    # How much worse the value is than at the frontier's `nominal` point, and in how many groups the pick is another.
+    #: How much worse the value is than at the frontier's `nominal` point.
     loss: Fraction | None = None
+    #: In how many groups the pick is another than there.
     changed: int | None = None
-    # A bound on the chance that the plan fails. None also where the model has no deviations.
+    #: A bound on the chance that the plan fails. None also where the model has no deviations.
     risk: float | None = None
     _result: Result | None = None
     _risk: Risk | None = field(default=None, compare=False)

@@ -36,7 +36,7 @@ class Ranking(Viewable):
 
     plans: tuple[Result, ...]
     differ: int
-    # The search that found no further plan, if there are fewer than were asked for.
+    #: The search that found no further plan, if there are fewer than were asked for.
     rest: Result | None
     interrupted: bool
     problem: Problem

@@ -69,8 +69,9 @@ class Remedies(Viewable):
     """The outcome of `how_far_off`: a sequence of changes, any one of which would do. A feasible problem needs none."""
 
     remedies: tuple[Remedy, ...]
-    # Whether the problem turned out to have a plan as it is, and whether every constraint asked for was searched.
+    #: Whether the problem turned out to have a plan as it is.
     feasible: bool
+    #: Whether every constraint asked for was searched.
     complete: bool
 
     def __len__(self) -> int:

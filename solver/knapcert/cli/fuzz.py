@@ -28,12 +28,18 @@ _option = partial(typer.Option, show_default=False)
 
 def command(
     names: Annotated[
-        list[str] | None, typer.Argument(metavar="[INVARIANT]...", help="All of them by default.", show_default=False)
+        list[str] | None,
+        typer.Argument(
+            metavar="[INVARIANT]...",
+            help="The statements to test, as --list names them. By default, all of them.",
+            show_default=False,
+        ),
     ] = None,
     *,
     listing: Annotated[bool, _option("--list", help="List the invariants and exit.")] = False,
     count: Annotated[
-        int | None, _option(min=1, metavar="N", help="How many cases in all: 2000 unless a time is given.")
+        int | None,
+        _option(min=1, metavar="N", help="Test this many cases in all. The default is 2000, unless a time is given."),
     ] = None,
     time_limit: Annotated[str | None, _option(metavar="SECONDS", help="Draw no more cases after this long.")] = None,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="The same seed draws the same cases.")] = 0,
@@ -46,14 +52,17 @@ def command(
         ),
     ] = None,
     output: Annotated[
-        str, typer.Option("--output", "-o", metavar="FOLDER", help="Where a failing case is saved.")
+        str, typer.Option("--output", "-o", metavar="FOLDER", help="Save a failing case here.")
     ] = "fuzz-failures",
     replay: Annotated[
         str | None, _option(metavar="TABLE", help="Test this table, under the model options, and draw nothing.")
     ] = None,
     model: ModelOptions,
 ) -> None:
-    """Test the solver and the checker against brute force, on drawn instances."""
+    """Test the solver and the checker against brute force, on small random problems.
+
+    Exits 3 if a case fails. It needs the extra 'fuzz'.
+    """
     from knapcert.testing.invariants import chosen_invariants
 
     invariants = chosen_invariants(names or (), None)

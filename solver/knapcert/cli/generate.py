@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Mapping, Sequence
 from itertools import chain, islice
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
@@ -16,35 +16,42 @@ _LINES_AT_ONCE = 10_000
 
 
 def command(
+    # Typed as text, since the help would otherwise list every choice in a narrow column.
     family: Annotated[
-        Family,
+        str,
         typer.Argument(
             metavar="FAMILY",
-            help="dense_frontier, correlated_risk, near_tie or many_breakpoints, of arXiv:2608.08861; irregular; "
-            "pricing; or a standard class, such as binary_strong, choice_weak or everyday_cents.",
+            help="The kind of table: dense_frontier, correlated_risk, near_tie or many_breakpoints, of "
+            "arXiv:2608.08861; irregular; pricing; or a standard class, such as binary_strong, choice_weak or "
+            "everyday_cents. An unknown name lists them all.",
         ),
     ],
     *,
-    groups: Annotated[int, typer.Option(metavar="COUNT", help="How many groups.")],
+    groups: Annotated[int, typer.Option(metavar="COUNT", help="Make this many groups.")],
     options: Annotated[
-        int | None, typer.Option(metavar="COUNT", help="Options in a group: 6, 12 for pricing, up to 10 for irregular.")
+        int | None,
+        typer.Option(
+            metavar="COUNT",
+            help="Put this many options in a group. By default 6, or 12 for pricing and up to 10 for irregular.",
+        ),
     ] = None,
     gamma: Annotated[
         str | None,
         typer.Option(
             metavar="NUMBER",
-            help="The gamma to draw the table for: the square root of the groups, rounded down; random for irregular.",
+            help="Make the table suit this gamma. By default it is the square root of the groups, rounded down, "
+            "or random for irregular.",
         ),
     ] = None,
     seed: Annotated[int, typer.Option(metavar="NUMBER", help="The same seed gives the same table.")] = 0,
     scale: Annotated[
-        int | None, typer.Option(metavar="NUMBER", help="For a standard class: the range of its numbers.")
+        int | None, typer.Option(metavar="NUMBER", help="Let the numbers of a standard class go up to about this.")
     ] = None,
     output: Annotated[
-        str, typer.Option("--output", "-o", metavar="FILE", help="A CSV or xlsx file; - for standard output.")
+        str, typer.Option("--output", "-o", metavar="FILE", help="Write CSV or xlsx here; - is standard output.")
     ] = "-",
     menus: Annotated[
-        bool, typer.Option("--menus", help="For pricing: write the price menus that 'knapcert price' reads instead.")
+        bool, typer.Option("--menus", help="With the family pricing, write price menus for 'knapcert price'.")
     ] = False,
 ) -> None:
     """Write a made-up table, and show the command that solves it."""
@@ -55,7 +62,7 @@ def command(
     if menus and family != "pricing":
         raise InputError("--menus goes with the family pricing")
     check_outputs({"--output": None if output == "-" else output})
-    problem = generate(family, groups=groups, options=options, gamma=gamma, seed=seed, scale=scale)
+    problem = generate(cast(Family, family), groups=groups, options=options, gamma=gamma, seed=seed, scale=scale)
     columns: Mapping[str, Sequence[object]]
     if menus:
         columns = menu_columns(portfolio(groups=groups, options=options, seed=seed))

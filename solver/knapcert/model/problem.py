@@ -50,8 +50,9 @@ class Problem:
     objective: Objective
     # The budget, if there is one, comes first.
     constraints: tuple[Limit, ...]
+    #: Whether a group may go without a pick.
     at_most_one: bool
-    # What a reader made of its file.
+    #: What a reader made of its file.
     origin: Origin | None
 
     def __init__(
@@ -146,7 +147,7 @@ class Problem:
 
     @property
     def warnings(self) -> list[str]:
-        """The doubts about what was read. That nothing deviates is one only while Γ is above 0."""
+        """The doubts about what was read. A lack of deviations is among them only while Γ is above 0."""
         if self.origin is None:
             return []
         unprotected = self.origin.unprotected

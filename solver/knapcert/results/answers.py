@@ -65,9 +65,9 @@ class _Answer(Viewable):
     lower: Fraction | None
     upper: Fraction | None
     method: str
-    # False where the bound on the far side rests on a floating-point solver.
+    #: False where the bound on the far side rests on a floating-point solver.
     proved: bool
-    # The limit that ended the search early, if any.
+    #: The limit that ended the search early, if any.
     stopped: Stop | None
     work: Work
     seconds: float = field(compare=False)

@@ -21,15 +21,15 @@ class ConstraintUse:
 
     name: str
     nominal: Fraction | None = None
-    # The total in the worst case, on the side of the nearer limit.
+    #: The total in the worst case, on the side of the nearer limit.
     worst: Fraction | None = None
     at_least: Fraction | None
     at_most: Fraction | None
-    # From `worst` to that limit. It is negative by the size of a breach.
+    #: From `worst` to that limit. It is negative by the size of a breach.
     slack: Fraction | None = None
     binding: bool | None = None
     gamma: Fraction
-    # `{group: share}`: how much of each pick's deviation the worst case takes, largest first.
+    #: `{group: share}`: how much of each pick's deviation the worst case takes, largest first.
     deviating: Mapping[Hashable, Fraction] | None = field(default=None, repr=False, hash=False)
     _is_link: bool = field(default=False, repr=False)
     _rule: str = field(default="", repr=False)
@@ -40,7 +40,7 @@ class Conflict:
     """The names of constraints that no selection meets together."""
 
     constraints: tuple[str, ...]
-    # Whether the rest have a plan once any one is dropped. It is False only if a limit stopped the narrowing.
+    #: Whether the rest have a plan once any one is dropped. It is False only if a limit stopped the narrowing.
     minimal: bool
 
 

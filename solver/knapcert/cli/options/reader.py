@@ -19,17 +19,19 @@ _reader = partial(typer.Option, rich_help_panel="Reading a table", show_default=
 class ReaderOptions:
     column: Annotated[
         list[str] | None,
-        _reader(metavar="OURS=THEIRS", help="Your name for a column, such as value=Profit. Repeatable."),
+        _reader(metavar="OURS=THEIRS", help="Name the column that plays a part, as in value=Profit. Repeatable."),
     ] = None
-    sheet: Annotated[str | None, _reader(metavar="NAME", help="The sheet of a workbook.")] = None
-    encoding: Annotated[str | None, _reader(metavar="NAME", help="The text encoding, such as cp1252.")] = None
-    delimiter: Annotated[str | None, _reader(metavar="CHARACTER", help="What separates the cells.")] = None
+    sheet: Annotated[str | None, _reader(metavar="NAME", help="Read this sheet of a workbook.")] = None
+    encoding: Annotated[str | None, _reader(metavar="NAME", help="Read the text in this encoding, such as cp1252.")] = (
+        None
+    )
+    delimiter: Annotated[str | None, _reader(metavar="CHARACTER", help="This character separates the cells.")] = None
     decimal: Annotated[str | None, _reader(metavar="MARK", help="The decimal mark: a point or a comma.")] = None
     deviation_share: Annotated[
         str | None,
         _reader(
             metavar="SHARE|COLUMN",
-            help="Deviations as a share of what deviates: one for all rows, such as 20%, or a column of shares.",
+            help="Let each uncertain figure deviate by this share of itself, such as 20%, or by a column of shares.",
         ),
     ] = None
     skip_incomplete: Annotated[
