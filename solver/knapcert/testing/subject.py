@@ -46,7 +46,8 @@ def finished(answer: _Answer) -> _Answer:
 
 def solved(problem: Problem, **options: Any) -> Result:
     """`solve`, where a search that does not end is a failure and not a run that hangs."""
-    result = finished(solve(problem, **{"time_limit": _MOST_SECONDS} | options))
+    limited: dict[str, Any] = {"time_limit": _MOST_SECONDS} | options
+    result = finished(solve(problem, **limited))
     if result.stopped == "time_limit" and "time_limit" not in options:
         raise TimeoutError(f"the search did not end within {_MOST_SECONDS} s")
     return result
