@@ -85,8 +85,9 @@ class Labeller:
         weights, sizes = self._width.rough(self._options.weight), np.diff(self._starts)
         if self._has_pairs:
             return Labelling(np.sign(self._from_first(weights)).astype(np.int64), 1, Fraction(0))
-        positions = np.empty(len(weights), np.int64)
-        positions[np.lexsort((weights, np.repeat(np.arange(len(sizes)), sizes)))] = np.arange(len(weights))
+        groups, positions = np.repeat(np.arange(len(sizes)), sizes), np.arange(len(weights))
+        if ((weights[1:] < weights[:-1]) & (groups[1:] == groups[:-1])).any():
+            positions[np.lexsort((weights, groups))] = np.arange(len(weights))
         return Labelling(self._from_first(positions), int(sizes.max()), Fraction(0))
 
     def _bonuses(self, slope: Fraction, bonus: Fraction) -> Labelling | None:

@@ -60,7 +60,8 @@ class Side:
         # A price of minus the bonus leaves gains that follow the loads.
         self._likely_price = -sign * labelling.bonus
         self._most_gain = knapsack.width.most_gain(knapsack.load.limit) or knapsack.gain.limit << 64
-        self._outside = Tangent(point.bound, sign * (total - self.limit))
+        self.distance = sign * (limit - total)
+        self._outside = Tangent(point.bound, -self.distance)
         self._inside: Tangent | None = None
         self._tried: set[Fraction] = set()
         # The best price so far, with its bound on the gain. That is None where no selection is on this side.
@@ -75,8 +76,9 @@ class Side:
         """Lower the bound until it is below `target` or the least. False if it cannot come down to `worthwhile`."""
         if self._label_limit > self._most_gain:
             return False
-        if self._likely_price > 0 and not self._tried:
-            self._try(self._held(self._likely_price))
+        if self._likely_price >= 0 and not self._tried:
+            # A low price soon shows up a side that is not worthwhile.
+            self._try(self._held(self._likely_price or self._reaching(target) / 4))
         while self.bound is not None and self.bound >= target and len(self._tried) < _MOST_LPS:
             if self._inside is None:
                 self._try_labels_alone()
@@ -89,14 +91,17 @@ class Side:
             left_open = max(self.bound - target, Fraction(2 * self._knapsack.gain.step))
             if _NEAR_ENOUGH * (self.bound - least) < left_open:
                 break
-            # A far tangent puts the crossing far beyond the price at which the near one reaches the target.
-            reaching = (target - outside.gain) / outside.surplus
-            prices = map(self._held, (min(crossing, 2 * reaching), crossing))
+            # A far tangent puts the crossing far beyond any price that is needed.
+            prices = map(self._held, (min(crossing, 2 * self._reaching(target)), crossing))
             price = next((price for price in prices if price not in self._tried), None)
             if price is None:
                 break
             self._try(price)
         return self.bound is None or self.bound <= worthwhile
+
+    def _reaching(self, target: Fraction) -> Fraction:
+        """No lower price can bring the bound down to `target`."""
+        return (target - self._outside.gain) / self._outside.surplus
 
     def _try_labels_alone(self) -> None:
         priced, self._inside = self._solve(0, 1)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 from knapcert.family.knapsack import Knapsack
@@ -56,7 +57,9 @@ class Split:
         if self._sides and not self._branches:
             target = self._target()
             worthwhile = self._plain_bound - (self._plain_bound - target) / _LEAST_CUT
-            if all(side.tighten(target, worthwhile) for side in self._sides):
+            # The side that is nearer to the LP's point is the more likely to fail.
+            nearest_first = sorted(self._sides, key=attrgetter("distance"))
+            if all(side.tighten(target, worthwhile) for side in nearest_first):
                 self._branches = [_Branch(side, self._quest, self._target) for side in self._sides]
         return bool(self._branches)
 
