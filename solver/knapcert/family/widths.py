@@ -65,7 +65,9 @@ class Width:
         return [int.from_bytes(packed[at : at + size], "little", signed=True) for at in range(0, len(packed), size)]
 
     def item(self, array: Numbers, index: int) -> int:
-        return self.unpack(array[index : index + 1])[0]
+        if self.bits is None:
+            return int(array[index])
+        return int.from_bytes(array[index : index + 1].tobytes(), "little", signed=True)
 
     def place_of_least(self, array: Numbers) -> int:
         if len(array) > _SAMPLE:

@@ -32,6 +32,7 @@ class PlanGoal(Goal):
         worth = self.family.integers.worth(picks)
         if worth is not None and (not self.has_point or worth > self.lower):
             self.picks, self.lower, self.has_point = picks.copy(), worth, True
+            self._next_worth = worth + self.unit
         return worth is not None
 
     def learn(self, lp: ThresholdLp) -> None:
@@ -44,7 +45,7 @@ class PlanGoal(Goal):
         return self._round_down(max([self.lower, *bounds]))
 
     def settles(self, bound: Fraction) -> bool:
-        return bound < self.lower + self._slack() + self.unit
+        return bound < (self._next_worth + self._slack() if self.gap else self._next_worth)
 
     def close(self, rank: int, bound: Fraction) -> bool:
         if not self.searches_allowed:

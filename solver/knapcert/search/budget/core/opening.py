@@ -40,10 +40,14 @@ class Opening:
     def __init__(self, knapsack: Knapsack, point: Point) -> None:
         self.knapsack, self.width, self._point = knapsack, knapsack.width, point
         self.rate, self.bases, self.gain, self.spare = point.rate, point.picks, point.gain, knapsack.room - point.load
+        self._gain_price, load_price = self.rate.denominator, self.rate.numerator
+        self._priced_bound = self._gain_price * self.gain + load_price * self.spare
+        # The gap of any higher target is negative.
+        self.most_gain = self._priced_bound // self._gain_price
 
     def gap(self, target: int) -> int:
         """Times the multiplier's denominator, as the reduced costs are."""
-        return self.rate.denominator * (self.gain - target) + self.rate.numerator * self.spare
+        return self._priced_bound - self._gain_price * target
 
     def packed_gap(self, target: int) -> Numbers:
         return self.width.products.pack([self.gap(target)])

@@ -106,4 +106,4 @@ class Race:
         return [run for run in (self._nearest, self._largest) if run is not None and run.status is status]
 
     def _is_bounded(self) -> bool:
-        return self.opening.gap(self._quest.target) < 0
+        return self._quest.target > self.opening.most_gain

@@ -79,7 +79,7 @@ class Run:
     def proof(self) -> CoreProof:
         """For a finished run."""
         opening = self.core.opening
-        if opening.gap(self._quest.target) < 0:
+        if self._quest.target > opening.most_gain:
             return opening.proof_by_bound()
         movers = np.concatenate([*self._taken, self._turns.mover[self._turns.took_part]])
         return replace(
@@ -92,7 +92,7 @@ class Run:
         )
 
     def _is_done(self) -> bool:
-        if not self.space.size or self.core.opening.gap(self._quest.target) < 0:
+        if not self.space.size or self._quest.target > self.core.opening.most_gain:
             return True
         return self._cursor[states.TURN] == len(self._turns.mover) and not self._plan_turns()
 
