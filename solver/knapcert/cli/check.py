@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def _limit_field(limit: dataclasses.Field[int]) -> tuple[str, Any, Any]:
-    flag, meaning = "--max-" + limit.name.replace("_", "-"), f"The most {limit.metadata['help']}."
+    flag, meaning = "--max-" + limit.name.replace("_", "-"), f"Limit the {limit.metadata['help']}."
     option = typer.Option(flag, min=0, metavar="N", help=meaning, rich_help_panel="Limits of the checker")
     return limit.name, Annotated[int, option], limit.default
 
