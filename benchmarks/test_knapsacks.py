@@ -11,7 +11,7 @@ from benchmarks.harness.optima import solve_and_check
 from benchmarks.harness.specialists import Knapsack, combo, or_tools
 
 # Combo gets as long as we do. OR-Tools, which leaves many open, gets the shorter `peer_limit`.
-LIMITS = {"limit": 3, "peer_limit": 0.5, "rounds": 3}
+LIMITS = {"limit": 3, "peer_limit": 1, "rounds": 3}
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,6 @@
 """The plots of the page. Each function draws the image of its name."""
 
 from pathlib import Path
-from textwrap import fill
 from typing import Any
 
 from matplotlib import rc_context
@@ -27,6 +26,7 @@ _STYLE: dict[Any, Any] = {
 }
 _COLOURS = ["#1f5fa8", "#2a9d8f", "#b4500f", "#d99a1c", "#5c6670"]
 _MARKERS = "oDs^v"
+_LABEL_WIDTH = 55
 _OFFSETS = {"HiGHS": -0.27, "CP-SAT": 0.27}
 _OURS = {"solve": "knapcert", "checked": "knapcert, with the check"}
 _BESIDE_PEERS = _OURS | {name: name for name in PEERS}
@@ -35,7 +35,7 @@ _SECONDS = FuncFormatter(lambda seconds, _: duration(seconds))
 
 def _dot_plot(rows: dict[str, list[Record]], methods: dict[str, str]) -> Figure:
     """One line for each kind of instance, and one mark for each instance and method."""
-    figure = Figure(figsize=(8.5, 1.1 + 0.27 * len(rows)), layout="constrained")
+    figure = Figure(figsize=(8.5, 1.1 + 0.32 * len(rows)), layout="constrained")
     axes = figure.subplots()
     for place, (method, label) in enumerate(methods.items()):
         # A small offset keeps apart the peers that reach the same limit.
@@ -54,7 +54,9 @@ def _dot_plot(rows: dict[str, list[Record]], methods: dict[str, str]) -> Figure:
 
 
 def _label(name: str) -> str:
-    return fill(name.replace("`", ""), 60)
+    """A long name has its last constraint on a second line."""
+    text = name.replace("`", "")
+    return text if len(text) <= _LABEL_WIDTH else "\n".join(text.rsplit(", ", 1))
 
 
 def _by_case(records: list[Record]) -> dict[str, list[Record]]:
