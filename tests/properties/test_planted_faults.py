@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import knapcert
+import knapcheck
 from knapcert.cli.main import run
 
 # Each fault: the invariant to run, the file, the text to find there, and what takes its place.
@@ -44,15 +45,18 @@ FAULTS = {
 
 @pytest.mark.parametrize(("invariant", "file", "sound", "faulty"), FAULTS.values(), ids=FAULTS)
 def test_a_planted_fault_is_found_shrunk_and_reproduced(tmp_path, invariant, file, sound, faulty):
-    copy = shutil.copytree(
-        Path(knapcert.__file__).parent, tmp_path / "knapcert", ignore=shutil.ignore_patterns("*.nb?")
-    )
+    # Hypothesis takes no constants from a folder of this name, so an edit elsewhere does not change its draws.
+    installed = tmp_path / "site-packages"
+    for package in (knapcert, knapcheck):
+        folder = Path(package.__file__).parent
+        shutil.copytree(folder, installed / folder.name, ignore=shutil.ignore_patterns("*.nb?"))
+    copy = installed / "knapcert"
     source = (copy / file).read_text(encoding="utf-8")
     assert source.count(sound) == 1, f"{file} has changed: say here where this fault goes now"
     (copy / file).write_text(source.replace(sound, faulty), encoding="utf-8")
 
     def run_copy(*arguments):
-        environment = os.environ | {"PYTHONPATH": str(tmp_path), "NUMBA_DISABLE_JIT": "1"}
+        environment = os.environ | {"PYTHONPATH": str(installed), "NUMBA_DISABLE_JIT": "1"}
         command = [sys.executable, "-m", "knapcert", *arguments]
         ended = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)
         assert ended.returncode == 3, ended.stdout + ended.stderr
@@ -62,7 +66,7 @@ def test_a_planted_fault_is_found_shrunk_and_reproduced(tmp_path, invariant, fil
     found = run_copy("fuzz", invariant, "--draw", "small", "--count", "5000")
     [failure] = [line for line in found if line.startswith("FAILED")]
     assert "Error" not in failure, "the planted line crashes, where it should give a wrong answer"
-    assert {path.name for path in tmp_path.iterdir()} == {"knapcert", "fuzz-failures"}
+    assert {path.name for path in tmp_path.iterdir()} == {"site-packages", "fuzz-failures"}
     [table] = (tmp_path / "fuzz-failures").glob("*.csv")
     assert len(table.read_text().splitlines()) - 1 <= 6
 

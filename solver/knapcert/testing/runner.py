@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import cycle
+from itertools import chain, cycle
 from random import Random
 from time import monotonic
 
@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 from knapcert.support.errors import InputError
 from knapcert.testing.case import describe
 from knapcert.testing.draws import default_instances
-from knapcert.testing.instance import Instance, columns
+from knapcert.testing.instance import Instance, columns, places_of, rearranged
 from knapcert.testing.invariants import Invariant, chosen_invariants
 from knapcert.testing.subject import Subject
 
@@ -132,8 +132,8 @@ class _Run:
             # With no failure on record, the error is of the strategy or of `progress`, and not of the subject.
             if self.failure is None:
                 raise
-        if self.failure is not None:
-            self.failure = _with_fewest_constraints(self.failure, invariant, self.subject)
+        if self.failure is not None and monotonic() <= self.failed_at + _MOST_SHRINKING_SECONDS:
+            self.failure = _pared(self.failure, invariant, self.subject)
 
     def is_spent(self) -> bool:
         return self.passed.total() >= self.count or monotonic() - self.started >= self.time_limit
@@ -164,16 +164,25 @@ class _Run:
                 self.progress(self.report())
 
 
-def _with_fewest_constraints(failure: Failure, invariant: Invariant, subject: Subject | None) -> Failure:
-    """Hypothesis seldom drops a constraint from the middle, since its place decides its other traits."""
-    for place in reversed(range(len(failure.instance.constraints))):
-        constraints = failure.instance.constraints
-        smaller = replace(failure.instance, constraints=constraints[:place] + constraints[place + 1 :])
+def _pared(failure: Failure, invariant: Invariant, subject: Subject | None) -> Failure:
+    """Without each constraint and option that the failure does not need. Hypothesis seldom drops a middle one."""
+    for smaller in _one_less(failure.instance):
         try:
             invariant.check(smaller, subject=subject, seed=failure.seed)
         except Exception as error:
-            failure = replace(failure, instance=smaller, error=error)
+            if type(error) is type(failure.error):
+                return _pared(replace(failure, instance=smaller, error=error), invariant, subject)
     return failure
+
+
+def _one_less(instance: Instance) -> Iterator[Instance]:
+    constraints, places = instance.constraints, places_of(instance)
+    for number in reversed(range(len(constraints))):
+        yield replace(instance, constraints=constraints[:number] + constraints[number + 1 :])
+    for place in chain.from_iterable(places):
+        groups = [[other for other in group if other != place] for group in places]
+        if any(groups):
+            yield rearranged(instance, [group for group in groups if group])
 
 
 def _size(instance: Instance) -> int:
