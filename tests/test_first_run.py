@@ -95,6 +95,13 @@ def test_a_long_search_switches_midway_and_compiles_only_what_it_needs_and_only_
     assert toy(100) == [10100, [], [False], True]
 
 
+def test_a_kernel_that_ran_only_before_the_switch_is_compiled_with_the_rest(toy, tmp_path):
+    early = "from toy import add_terms, unused\nunused(np.zeros(2, np.int64))"
+    (tmp_path / "search.py").write_text(SEARCH.replace("from toy import add_terms", early))
+    toy(10**9)
+    assert len(list(tmp_path.rglob("*.nbc"))) == 2
+
+
 def test_a_changed_helper_or_a_damaged_entry_is_compiled_again(toy, tmp_path):
     def compiled():
         return toy(100, KNAPCERT_KERNELS="compiled")[:3]

@@ -39,6 +39,7 @@ IMPATIENCE = {
     "bounds._MOST_PIVOTS": [0, 1],
     "engine.QUICK_CHECK_COST": [0, 500],
     "best_first._LINKING_WORK": [0, 0, 100_000],
+    "best_first._FEW_CHOICES": [0, 0],
     "best_first._TINY_PART": [0, 0],
     "relaxing._MOST_ROWS_FOR_A_CORE": [0],
     "hunting._GROUP_WORK": [0],

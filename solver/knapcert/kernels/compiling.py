@@ -43,9 +43,13 @@ class Kernel:
         if _is_within_uncompiled.get():
             return self.function(*arguments)
         if self.switch.is_on or self.switch.expect(_STEPS_PER_ENTRY * _longest(arguments[:1])):
+            self.switch.catch_up()
             return self.compiled(*arguments)
-        with self.switch.standing_in():
+        with self.switch.standing_in(self._compile_for, arguments):
             return self.run_uncompiled(*arguments)
+
+    def _compile_for(self, arguments: tuple[Any, ...]) -> None:
+        self.compiled.compile(tuple(map(self.compiled.typeof_pyval, arguments)))
 
     def run_uncompiled(self, *arguments: Any) -> Any:
         # Machine numbers overflow in silence, as they do compiled. Beside a wide number that would lose digits.

@@ -3,12 +3,12 @@
 import functools
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from time import perf_counter
-from typing import Protocol
+from typing import Any, Protocol
 
 from knapcert.kernels.cache import Cache
 from knapcert.support.errors import InputError
@@ -21,6 +21,9 @@ _SECONDS_PER_STEP = 1e-6
 _LOADING_SECONDS = 0.35
 # Compiling takes several times as long, but every later process gains by it.
 _COMPILING_SECONDS = 2.0
+
+Arguments = tuple[Any, ...]
+Compiler = Callable[[Arguments], None]
 
 
 class Watcher(Protocol):
@@ -54,6 +57,8 @@ class Switch:
         self.cache = Cache(folder)
         self.is_on = False
         self._seconds_uncompiled = 0.0
+        # How to compile each kernel that has run uncompiled, and its last arguments.
+        self._stood_in: dict[Compiler, Arguments] = {}
 
     def expect(self, steps: int) -> bool:
         """Turn on if that is worth it with `steps` of work ahead. Returns whether it is on."""
@@ -68,12 +73,20 @@ class Switch:
         is_numba_loaded = "knapcert.kernels.jit" in sys.modules
         return (is_numba_loaded or seconds >= _LOADING_SECONDS) and self.cache.was_filled
 
+    def catch_up(self) -> None:
+        """Fill an empty cache with what has run uncompiled too, so that the next such solve does not wait again."""
+        while self._stood_in:
+            compile_for, arguments = self._stood_in.popitem()
+            if mode() == "auto" and not self.cache.was_filled:
+                compile_for(arguments)
+
     @contextmanager
-    def standing_in(self) -> Iterator[None]:
+    def standing_in(self, compile_for: Compiler, arguments: Arguments) -> Iterator[None]:
         """Time an uncompiled call. It takes the place of loading, so like loading it costs none of a time limit."""
         if mode() == "uncompiled":
             yield
             return
+        self._stood_in[compile_for] = arguments
         started = perf_counter()
         with off_the_clock():
             yield

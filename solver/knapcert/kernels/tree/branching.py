@@ -33,8 +33,10 @@ _LEAST_COST = 1e-12
 @helper
 def sides_with(gain: Reals, option: int, first: int, second: int) -> bool:
     """Whether an option goes with `first` where a group is split between two of its options, by their gains."""
-    if option == first or option == second:
-        return option == first
+    if option == first:
+        return True
+    if option == second:
+        return False
     if gain[first] == gain[second]:
         return bool((option < max(first, second)) == (first < second))
     return bool(abs(gain[option] - gain[first]) < abs(gain[option] - gain[second]))

@@ -1,6 +1,9 @@
-"""From the live options of a system to a core."""
+"""From the live options of a system to a core.
 
-from typing import NamedTuple
+The kernels return plain tuples: Numba crashes if Ctrl-C arrives while it builds a named one.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,9 +41,13 @@ def term_at(entries: Entries, rows: Rows, slots: Integers, entry: int) -> float:
     return term
 
 
-@kernel
 def survey(live: Places, entries: Entries, rows: Rows, low_slots: Integers, slots: Integers) -> Survey:
     """Each risk's protection counts as Γ·low + Σ (d − high)⁺, where `slots` are the high ends."""
+    return Survey(*_survey(live, entries, rows, low_slots, slots))
+
+
+@kernel
+def _survey(live: Places, entries: Entries, rows: Rows, low_slots: Integers, slots: Integers) -> tuple[Any, ...]:
     count = len(rows.floor)
     fixed = np.empty(count)
     for row in range(count):
@@ -82,12 +89,16 @@ def survey(live: Places, entries: Entries, rows: Rows, low_slots: Integers, slot
         may_fall = fixed[row] + least[row] - rows.rounding[row] < rows.floor[row]
         may_rise = fixed[row] + greatest[row] + rows.rounding[row] > rows.ceiling[row]
         matters[row] = may_fall or may_rise or (rows.is_label[row] and least[row] < greatest[row])
-    return Survey(fixed, fixed + least, fixed + greatest, matters, undecided[:kept])
+    return fixed, fixed + least, fixed + greatest, matters, undecided[:kept]
+
+
+def gather(options: Places, entries: Entries, rows: Rows, slots: Integers, matters: Flags) -> Core:
+    """The core of the undecided `options`, with the rows that matter."""
+    return Core(*_gather(options, entries, rows, slots, matters))
 
 
 @kernel
-def gather(options: Places, entries: Entries, rows: Rows, slots: Integers, matters: Flags) -> Core:
-    """The core of the undecided `options`, with the rows that matter."""
+def _gather(options: Places, entries: Entries, rows: Rows, slots: Integers, matters: Flags) -> tuple[Any, ...]:
     number = np.zeros(len(matters), np.int64)
     for row in range(1, len(matters)):
         number[row] = number[row - 1] + matters[row - 1]
@@ -113,7 +124,7 @@ def gather(options: Places, entries: Entries, rows: Rows, slots: Integers, matte
                 filled += 1
         starts[place + 1] = filled
     group_starts[groups] = len(options)
-    return Core(group_starts[: groups + 1], owner, gain, starts, core_rows[:filled], terms[:filled])
+    return group_starts[: groups + 1], owner, gain, starts, core_rows[:filled], terms[:filled]
 
 
 @kernel

@@ -143,6 +143,8 @@ def _finalists(found: Gathered, totals: Doubles, history: list[tuple[Places, Pla
     states = np.flatnonzero(((totals >= found.floor - _RIDGE) & (totals <= found.ceiling + _RIDGE)).all(axis=1))
     picks = np.empty((len(states), len(history)), np.uint32)
     for place, (parents, options) in enumerate(reversed(history)):
-        picks[:, place], states = options[states], parents[states]
-    best_first = np.argsort(-found.core.gain[picks].sum(axis=1), kind="stable")
+        picks[:, place] = options[states]
+        states = parents[states].astype(np.int64)
+    gains: Doubles = found.core.gain[picks].sum(axis=1)
+    best_first = np.argsort(-gains, kind="stable")
     return list(found.options[picks[best_first[:_FINALISTS]]])

@@ -32,6 +32,8 @@ _FIRST_FAILURES, _FIRST_HUNTS = 2, 8
 _NODE_BYTES = 2000
 # A box is searched as it is once its width can cost no more than this share of the gap.
 _NEGLIGIBLE = 0.05
+# With so few options to choose from, there are hardly more selections than boxes.
+_FEW_CHOICES = 16
 _CENTRINGS = 3
 _CENTRINGS_FOR_FEASIBILITY = 12
 _LAST_DIVES = 6
@@ -209,6 +211,8 @@ class Search:
     def _is_narrow(self, region: Region) -> bool:
         """Whether a round may search the box as it is, with the protections Γ·low + Σ (d − high)⁺."""
         if region.box.is_point or self._hunter.suspects_infeasibility:
+            return True
+        if len(region.live) - self._system.group_count <= _FEW_CHOICES:
             return True
         if not region.holds_at_point:
             return False
