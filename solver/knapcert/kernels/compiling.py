@@ -7,6 +7,8 @@ A kernel must give the same result compiled or not, since a search may switch be
 - Do not divide one Python float by another that may be 0. Entries of arrays give infinity, as compiled code does.
 - Add up in a loop. `np.sum` and `np.dot` round differently in Numba, and an unstable sort breaks ties differently.
 - Take the budgets of a kernel that pauses from `budgets`, so that it pauses at the same places either way.
+
+A kernel returns plain tuples: Numba crashes if Ctrl-C arrives while it builds a named one.
 """
 
 import functools

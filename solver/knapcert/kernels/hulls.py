@@ -21,12 +21,12 @@ class Edges(NamedTuple):
 
 def relax_by_hulls(menus: Menus, room: Doubles, picks: Ranks) -> tuple[int, int]:
     """The same contract as `relaxation.relax`."""
-    edges = _upper_hulls(menus, picks)
+    edges = Edges(*_upper_hulls(menus, picks))
     return _merge(menus, edges, np.argsort(-edges.rate), room[0], picks)
 
 
 @kernel
-def _upper_hulls(menus: Menus, lightest: Ranks) -> Edges:
+def _upper_hulls(menus: Menus, lightest: Ranks) -> tuple[Ranks, Ranks, Doubles]:
     gain, load = menus.gain, menus.load
     by_load = np.arange(len(gain)).astype(np.uint32)
     edge_group, edge_option, rate = np.empty_like(by_load), np.empty_like(by_load), np.empty(len(gain))
@@ -49,7 +49,7 @@ def _upper_hulls(menus: Menus, lightest: Ranks) -> Edges:
                 rate[count] = (gain[option] - gain[corner]) / (load[option] - load[corner])
                 count += 1
             corner = option
-    return Edges(edge_group[:count], edge_option[:count], rate[:count])
+    return edge_group[:count], edge_option[:count], rate[:count]
 
 
 @kernel

@@ -1,7 +1,4 @@
-"""From the live options of a system to a core.
-
-The kernels return plain tuples: Numba crashes if Ctrl-C arrives while it builds a named one.
-"""
+"""From the live options of a system to a core."""
 
 from typing import Any, NamedTuple
 
