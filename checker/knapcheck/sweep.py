@@ -71,6 +71,7 @@ def add_groups(
     # A score only falls as θ falls. So a group that still has its first top at the lowest θ has it at all.
     falling = [group for group, best in enumerate(bests) if best < first_tops[group]]
     for group in falling:
+        # The option that is best at the highest θ.
         first = tops.index(first_tops[group], groups.starts[group])
         if scores[first] == bests[group]:
             # Two scores cross at most once. So an option that is best at both ends is best between them.

@@ -26,6 +26,7 @@ COUNT_DIGITS = 100
 DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 TOO_MANY_DIGITS = b"0" * (COUNT_DIGITS + 1)
 # A minus sign where a value can start: first of all, or after a bracket, a comma, a colon or white space.
+# It reads "a minus, unless any other character stands before it". Such a sign could make an index negative.
 SIGN_OF_A_VALUE = re.compile(rb"-(?<![^\[,:\s]-)")
 STRING_OR_BRACKET = re.compile(rb'"(?:[^"\\]++|\\.)*+"?|(?P<opening>[\[{])|(?P<closing>[\]}])', re.DOTALL)
 

@@ -91,7 +91,7 @@ class States:
         kept = []
         highest = -1
         # The least packed state with the spare that an earlier, lower surplus needs. A state from there up is
-        # kept without a division. At first no state is that high.
+        # kept without a division; keeping a state is always sound. At first no state is that high.
         enough = (2 * self.spare_offset + 1) << self.bits
         self.packed.sort(reverse=True)
         for state in self.packed:
@@ -106,10 +106,12 @@ class States:
                     if up_gain == 0:
                         continue  # With up = 0, no spare makes up for it.
                     # surplus + up·spare >= 0, so spare >= −⌊surplus / up⌋.
-                    enough = (self.spare_offset - surplus * up_load // up_gain) << self.bits
+                    least_spare = -(surplus * up_load // up_gain)
+                    enough = (self.spare_offset + least_spare) << self.bits
                 elif down_gain > 0:
                     # spare >= 0 or surplus + down·spare >= 0, so spare >= −⌊surplus / down⌋.
-                    enough = (self.spare_offset - surplus * down_load // down_gain) << self.bits
+                    least_spare = -(surplus * down_load // down_gain)
+                    enough = (self.spare_offset + least_spare) << self.bits
                 else:
                     enough = 0  # With down = 0, any spare will do.
                 if state < enough:

@@ -103,7 +103,7 @@ class Corners:
     """The slack at every corner. Only the *moving* groups, with an option above a pivot, differ among them."""
 
     def __init__(self, pricing: Pricing, lines: list[Line], meter: Meter) -> None:
-        # The line of a pivoted sum takes the place of its protection.
+        # The line of a pivoted sum takes the place of its protection, which `pricing` loses for good.
         for line in lines:
             pricing.set_aside(line.sum)
         self.pricing = pricing

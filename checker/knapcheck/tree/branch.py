@@ -105,6 +105,7 @@ def require_covered(node: Node, step: BoxesStep, place: str, meter: Meter) -> No
     deviations = decided_deviations(node, step.sum, box.low, meter)
     pay(node, 8 * (node.size + len(deviations)), meter)
     cuts: list[int | None] = [None] * len(node.conditions.boxes)
+    # Deviations are whole, so those above low − 1 are those from low up.
     cuts[step.sum] = box.low - 1
     deviations += [deviation for _, _, _, deviation in deviations_above(node.undecided, cuts)]
     candidates = [threshold for threshold in [0, *deviations] if box.low <= threshold <= box.high]
@@ -115,6 +116,7 @@ def require_covered(node: Node, step: BoxesStep, place: str, meter: Meter) -> No
 
 def lowest_uncovered(rising: Sequence[int], ranges: list[Ranks]) -> int | None:
     """The lowest of these ranks that lies in no range. If it is below a range, it is below all later ones."""
+    # How many of the lowest ranks are covered so far. A range helps only if it starts by the next one.
     covered = 0
     for ranks in sorted(ranges):
         if covered < len(rising) and rising[covered] >= ranks.first:
