@@ -40,12 +40,12 @@ def hardest_table(folders):
     return [Public(path) for path in (folders.data / "several").glob("khan-I07.txt")]
 
 
-@pytest.mark.design(listed=models(SIZES), seeds=[801], rounds=3, limit=5, peer_limit=5)
+@pytest.mark.design(listed=models(SIZES), seeds=[801], rounds=3, limit=5, peer_limit=20)
 def test_several(trial, case, tmp_path):
     measure(trial, case, tmp_path)
 
 
-@pytest.mark.design(tables=other_tables, rounds=3, limit=20, peer_limit=5)
+@pytest.mark.design(tables=other_tables, rounds=3, limit=20, peer_limit=20)
 def test_several_public(trial, case, tmp_path):
     measure(trial, case, tmp_path, check_limit=60)
 
