@@ -14,6 +14,7 @@ from benchmarks.report.words import (
     figure,
     median_time,
     outcome,
+    rounded_down,
     size,
     speedup_text,
     table,
@@ -63,7 +64,7 @@ def _beside_peers(records: Sequence[Record], kind: str) -> str:
 
 
 def _factor(found: Speedup) -> str:
-    return ("at least " if found.at_least else "") + figure(found.mean, 2)
+    return f"at least {figure(rounded_down(found.mean, 2))}" if found.at_least else figure(found.mean, 2)
 
 
 def _beside_specialists(panels: Panels) -> str:

@@ -3,6 +3,7 @@
 import shlex
 import statistics
 from collections.abc import Iterable, Sequence
+from decimal import ROUND_FLOOR, Context
 
 from benchmarks.harness.records import Record
 from benchmarks.report.ratios import Speedup, by_groups, grouped
@@ -21,6 +22,11 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def figure(number: float, digits: int = 3) -> str:
     """`number` to `digits` significant digits, without an exponent."""
     return f"{float(f'{number:.{digits}g}'):,.12f}".rstrip("0").rstrip(".")
+
+
+def rounded_down(number: float, digits: int = 3) -> float:
+    """A lower bound must stay one."""
+    return float(Context(prec=digits, rounding=ROUND_FLOOR).create_decimal(repr(float(number))))
 
 
 def times(number: float) -> str:
@@ -60,7 +66,7 @@ def speedup_text(speedup: Speedup | None) -> str:
     if speedup is None:
         return "–"
     interval = "" if speedup.interval is None else f" [{', '.join(map(figure, speedup.interval))}]"
-    return ("≥ " if speedup.at_least else "") + times(speedup.mean) + interval
+    return (f"≥ {times(rounded_down(speedup.mean))}" if speedup.at_least else times(speedup.mean)) + interval
 
 
 def case_text(record: Record) -> str:
