@@ -31,12 +31,20 @@ def solve_budget(problem: Problem, request: Request, loop: Loop = default_loop) 
     family = Family(problem, integer_claim=True)
     if not len(family.feasible_ranks):
         return Found(is_infeasible=True, certify=partial(certify_infeasible, problem), work=work_of(family))
+    claim = find_optimum(problem, family, request, loop)
+    lower, upper = family.in_user_terms(claim.lower, claim.upper)
+    positions = family.form.positions(claim.picks)
+    return Found(positions=positions, lower=lower, upper=upper, certify=claim.certify, work=work_of(family))
+
+
+def find_optimum(problem: Problem, family: Family, request: Request, loop: Loop = default_loop) -> OptimumClaim:
+    """`family` is the problem's, and has a feasible threshold."""
     goal = PlanGoal(family, request.control, gap=request.gap, memory_limit=request.memory_limit)
     if request.start is not None:
         goal.offer(family.form.picks(request.start))
     loop(goal)
     bound, closures = goal.conclude()
-    claim = OptimumClaim(
+    return OptimumClaim(
         problem=problem,
         lower=goal.lower,
         upper=bound,
@@ -44,9 +52,6 @@ def solve_budget(problem: Problem, request: Request, loop: Loop = default_loop) 
         picks=goal.picks,
         closures=closures,
     )
-    lower, upper = family.in_user_terms(goal.lower, bound)
-    positions = family.form.positions(goal.picks)
-    return Found(positions=positions, lower=lower, upper=upper, certify=claim.certify, work=work_of(family))
 
 
 def work_of(family: Family) -> Work:

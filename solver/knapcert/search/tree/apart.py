@@ -42,7 +42,7 @@ class Apart:
 
         # A group in no part takes its best score.
         system = division.system
-        bests = np.maximum.reduceat(scores, system.owners.searchsorted(np.arange(system.group_count)))
+        bests = np.maximum.reduceat(scores, system.group_starts[:-1])
         is_best = scores == bests[system.owners]
         self._picks = np.empty(system.group_count, np.uint32)
         self._picks[system.owners[is_best]] = system.every_option[is_best]

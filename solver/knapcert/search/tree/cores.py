@@ -54,7 +54,7 @@ def gathered_exactly(system: System, rows: Indices) -> Gathered:
     number[rows] = np.arange(len(rows))
     is_kept = number[system.entry_rows] >= 0
     core = Core(
-        group_starts=system.owners.searchsorted(np.arange(system.group_count + 1)),
+        group_starts=system.group_starts,
         owner=system.owners,
         gain=_fractions(system.terms[system.starts[:-1]]),
         starts=np.concatenate(([0], np.cumsum(is_kept)))[system.starts].astype(np.uint64),

@@ -63,7 +63,7 @@ def narrow_exactly(lp: ExactLp, target: float) -> Narrowed:
         for row in rows
     )
     scores = np.add.reduceat(prices[system.entry_rows] * system.terms.astype(object), system.starts[:-1])
-    bests = np.maximum.reduceat(scores, system.owners.searchsorted(np.arange(system.group_count)))
+    bests = np.maximum.reduceat(scores, system.group_starts[:-1])
     slack = bests.sum() - needed
     if slack < 0:
         return Narrowed([priced_step("close", system, rows, prices[rows].tolist())], None)

@@ -74,7 +74,7 @@ class Hunter:
     def try_plain_plans(self) -> None:
         """Every group's first option, its last or its least valuable one: leaving all as it is meets many rules."""
         system = self._system
-        starts = system.owners.searchsorted(np.arange(system.group_count + 1))
+        starts = system.group_starts
         by_value = np.lexsort((system.rounded.entries.term[system.starts[:-1]], system.owners))
         for picks in (starts[:-1], starts[1:] - 1, by_value[starts[:-1]]):
             self._best.offer(picks.astype(np.uint32))

@@ -15,10 +15,10 @@ from knapcert.model.column import Column
 from knapcert.model.problem import Problem
 from knapcert.model.table import Table
 from knapcert.search.budget.core.opening import CoreProof
-from knapcert.search.budget.engine import default_loop
-from knapcert.search.budget.plan_goal import PlanGoal
+from knapcert.search.budget.engine import find_optimum
 from knapcert.search.budget.proofs import OptimumClaim
 from knapcert.search.control import Control
+from knapcert.search.requests import Request
 from knapcert.search.tree.cores import Slice
 from knapcert.search.tree.effort import Best, Effort
 from knapcert.search.tree.steps import Proof, Step, whole_text
@@ -80,27 +80,18 @@ def solve_lone(piece: Slice, budget: Budget, best: Best, effort: Effort, looks: 
     family = Family(problem, integer_claim=True)
     if not len(family.feasible_ranks):
         return None
-    control = _Borrowed(effort, looks)
-    goal = PlanGoal(family, control, gap=best.gap, memory_limit=max(effort.memory_left, 0))
-    starts = problem.table.starts[:-1]
+    starts, start = problem.table.starts[:-1], None
     if best.picks is not None and np.isin(best.picks, piece.live).all():
-        goal.offer(family.form.picks(piece.live.searchsorted(best.picks) - starts))
-    default_loop(goal)
-    upper, closures = goal.conclude()
+        start = piece.live.searchsorted(best.picks) - starts
+    memory = max(effort.memory_left, 0)
+    request = Request(control=_Borrowed(effort, looks), gap=best.gap, memory_limit=memory, start=start)
+    claim = find_optimum(problem, family, request)
     effort.counts.update(family.counts)
-    best.offer(piece.live[starts + family.form.positions(goal.picks)])
-    if not all(isinstance(closure.proof, CoreProof) for closure in closures):
+    best.offer(piece.live[starts + family.form.positions(claim.picks)])
+    if not all(isinstance(closure.proof, CoreProof) for closure in claim.closures):
         return None
-    claim = OptimumClaim(
-        problem=problem,
-        lower=goal.lower,
-        upper=upper,
-        multipliers=goal.multipliers,
-        picks=goal.picks,
-        closures=closures,
-    )
     # That search has already cut its proof down to what is quick to check.
-    return Proof(int(upper), partial(_steps, claim, int(piece.system.rows.number[budget.row]), budget.side), 0)
+    return Proof(int(claim.upper), partial(_steps, claim, int(piece.system.rows.number[budget.row]), budget.side), 0)
 
 
 def _problem_of(piece: Slice, budget: Budget) -> Problem:
@@ -115,7 +106,7 @@ def _problem_of(piece: Slice, budget: Budget) -> Problem:
         value=_column(system.terms[values]),
         weight=_column(weights),
         deviation=_column(system.risks.thresholds[slots]),
-        starts=system.owners.searchsorted(np.arange(system.group_count + 1)),
+        starts=system.group_starts,
         groups=range(system.group_count),
     )
     return Problem(

@@ -91,6 +91,11 @@ class System:
         return len(self.rows.number)
 
     @cached_property
+    def group_starts(self) -> Indices:
+        """The first option of each group, and last the number of options."""
+        return self.owners.searchsorted(np.arange(self.group_count + 1))
+
+    @cached_property
     def every_option(self) -> Places:
         return np.arange(len(self.owners), dtype=np.uint32)
 
