@@ -178,6 +178,11 @@ def test_every_path_of_the_search_by_blocks_agrees_with_brute_force():
     assert traits | {"boxes", "knapsack", "optimal", "feasible", "infeasible"} <= set(used)
 
 
+@pytest.mark.parametrize("seed", [204894, 401954])
+def test_no_pass_waits_for_the_memory_of_one_that_is_switched_off(seed):
+    assert linked_trees.campaign(1, seed).keys() & {"optimal", "feasible", "infeasible", "unknown"}
+
+
 @settings(max_examples=25)
 @given(st.randoms(use_true_random=False))
 def test_linked_models_agree_with_brute_force(random):

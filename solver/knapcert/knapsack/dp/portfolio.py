@@ -51,9 +51,14 @@ class Portfolio:
             dp_pass.end(Status.OUT_OF_MEMORY)
 
     def run_nearest_first(self, steps: int) -> None:
-        if self._nearest is not None:
+        if self._nearest is None:
+            return
+        if self._context.is_enabled("dp_nearest_first"):
             self._nearest = self._revived(self._nearest)
             self._run("dp_nearest_first", self._nearest.work, steps)
+        elif self._largest is not None and self._largest.status is not Status.RUNNING:
+            # Switched off, it would never end, and the other pass would wait for its memory for ever.
+            self._nearest.end(Status.OUT_OF_MEMORY)
 
     def pair(self, _steps: int) -> None:
         if self._nearest is not None and self._nearest.status is Status.RUNNING:
