@@ -21,7 +21,8 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and ps
 def imported(*arguments):
     done = process(*arguments, environment={"PYTHONPROFILEIMPORTTIME": "1"})
     assert done.code == 0, done.err[-500:]
-    return {line.rpartition("|")[2].strip().partition(".")[0] for line in done.err.splitlines()}
+    modules = {line.rpartition("|")[2].strip() for line in done.err.splitlines()}
+    return modules | {name.partition(".")[0] for name in modules}
 
 
 def test_each_command_loads_only_what_it_needs(table, tmp_path):
@@ -31,6 +32,8 @@ def test_each_command_loads_only_what_it_needs(table, tmp_path):
     assert not solving & {"scipy", "rich", "pydantic", "polars", "highspy", "matplotlib"}
     # Only a certificate needs the checker, which says whether its default limits admit the file.
     assert "knapcheck" not in imported("solve", table, *MODEL)
+    assert "knapcert.model.rules.stated" not in solving
+    assert "knapcert.model.rules.stated" in imported("solve", table, *MODEL, "--subject-to", "count <= 99")
     assert not imported("--help") & {"numpy"}
     assert not imported("check", plan) & {"numpy", "rich"}
     assert "knapcert.kernels" not in imported("check", plan, "--against", table, *MODEL)

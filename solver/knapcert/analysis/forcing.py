@@ -13,7 +13,7 @@ from knapcert.control.requests import check_problem
 from knapcert.model.figures import counted
 from knapcert.model.outcome import evaluate
 from knapcert.model.problem import Problem
-from knapcert.model.rules.stated import PickList
+from knapcert.model.rules.rule import PickList
 from knapcert.results.answers import Result
 from knapcert.results.views import Line, Sheet, Viewable, headline_text, short_repr
 from knapcert.results.wording import name_text

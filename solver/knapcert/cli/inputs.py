@@ -9,11 +9,10 @@ from knapcert.cli.options.prices import PriceOptions
 from knapcert.cli.options.reader import ReaderOptions
 from knapcert.cli.options.search import SearchOptions
 from knapcert.cli.typed_numbers import TypedNumbers
-from knapcert.files.constraints.reading import read_rules
 from knapcert.loading import read_problem
 from knapcert.model.numbers import exact, exact_gamma, nearest_double, non_negative
 from knapcert.model.problem import Problem
-from knapcert.model.rules.sentences import ReadNumber, read_sentence
+from knapcert.model.rules.rule import ReadNumber, Rule
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
@@ -67,10 +66,18 @@ def problem_arguments(
 
 def rule_arguments(rules: RuleOptions, read_limit: ReadNumber = exact) -> dict[str, Any]:
     """The keyword arguments of any reader that state rules and goals."""
+    stated = _stated_rules(rules, read_limit) if rules.constraints or rules.subject_to else None
+    lists = {"constraints": stated, "force": rules.force, "forbid": rules.forbid, "then": rules.then}
+    return {**{name: given or None for name, given in lists.items()}, "objective": rules.objective}
+
+
+def _stated_rules(rules: RuleOptions, read_limit: ReadNumber) -> list[Rule]:
+    from knapcert.files.constraints.reading import read_rules
+    from knapcert.model.rules.sentences import read_sentence
+
     files = [rule for path in rules.constraints or () for rule in read_rules(path)]
     texts = [read_sentence(text, stated_as="--subject-to", read_limit=read_limit) for text in rules.subject_to or ()]
-    lists = {"constraints": files + texts, "force": rules.force, "forbid": rules.forbid, "then": rules.then}
-    return {**{name: given or None for name, given in lists.items()}, "objective": rules.objective}
+    return files + texts
 
 
 def reader_arguments(reader: ReaderOptions) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from knapcert.model import rules as language
 from knapcert.model.arrays import Entries, table_from_arrays
 from knapcert.model.column import Column
 from knapcert.model.figures import counted
@@ -17,17 +18,7 @@ from knapcert.model.inputs import InputFile
 from knapcert.model.named_columns import NO_COLUMNS, Columns
 from knapcert.model.numbers import Number, exact, exact_gamma, short_text
 from knapcert.model.origin import ARRAYS, Origin
-from knapcert.model.rules.attaching import limits_with_arrays, stated_rules
-from knapcert.model.rules.expanding import expanded
-from knapcert.model.rules.forms import Goal, Roles
-from knapcert.model.rules.limits import Applied, limits_with
-from knapcert.model.rules.matrices import Arguments
-from knapcert.model.rules.options import option_rules
-from knapcert.model.rules.rows import total_column
-from knapcert.model.rules.scope import Scope
-from knapcert.model.rules.stated import Copies, PickCount, PickCounts, PickList, Rule
-from knapcert.model.rules.totals import total_name
-from knapcert.model.rules.understanding import understood
+from knapcert.model.rules.rule import Applied, PickCounts, PickList, Rule
 from knapcert.model.settings import Settings, Uncertain, check_deviations_apply, doubt_counts, noting_free_weight
 from knapcert.model.shapes import row_numbers
 from knapcert.model.sums import Budget, Limit, Objective, TieBreak
@@ -178,8 +169,8 @@ class Problem:
     @property
     def objective_name(self) -> str | None:
         """The objective, where the user stated one in place of the column of values."""
-        goals = (each.rule for each in self.rules if isinstance(each.rule, Goal))
-        return next((total_name(goal.total) for goal in goals if goal.minimize is None), None)
+        goals = (each.rule for each in self.rules if isinstance(each.rule, language.forms.Goal))
+        return next((language.totals.total_name(goal.total) for goal in goals if goal.minimize is None), None)
 
     @property
     def one_budget(self) -> Problem | None:
@@ -255,6 +246,10 @@ class Problem:
         columns = NO_COLUMNS
         if isinstance(copies, Iterable):
             columns = Columns(numbers={"copies": row_numbers("copies", copies, table)})
+        counts = []
+        if picks is not None or copies is not None:
+            most = "copies" if isinstance(copies, Iterable) else copies
+            counts = language.options.option_rules(picks=picks, copies=most)
         settings = Settings(
             capacity=0 if capacity is None and margin is not None else capacity,
             gamma=gamma,
@@ -262,7 +257,7 @@ class Problem:
             minimize=minimize,
             at_least=at_least,
             uncertain=uncertain,
-            constraints=tuple(option_rules(picks=picks, copies="copies" if isinstance(copies, Iterable) else copies)),
+            constraints=tuple(counts),
         )
         is_unprotected = deviation is None and settings.uses_table_deviations
         problem = problem_of(table, settings, columns=columns, origin=_WITHOUT_DEVIATIONS if is_unprotected else None)
@@ -295,7 +290,7 @@ class Problem:
         `Requires`, a line of text as for `--subject-to`, or a list of those. `force` and `forbid` take
         `{group: option}`.
         """
-        given = Arguments(
+        given = language.matrices.Arguments(
             terms=terms,
             at_most=at_most,
             at_least=at_least,
@@ -306,10 +301,11 @@ class Problem:
             per=per,
             name=name,
         )
-        rules, fixings = stated_rules(given), option_rules(force=force, forbid=forbid)
+        rules = language.attaching.stated_rules(given)
+        fixings = language.options.option_rules(force=force, forbid=forbid)
         if rules is None:
             with noting_warnings() as doubts:
-                limits = limits_with_arrays(self.constraints, given, self.table)
+                limits = language.attaching.limits_with_arrays(self.constraints, given, self.table)
             return with_rules(self._with(constraints=limits)._doubted(doubts), fixings)
         if terms is None and force is None and forbid is None:
             raise InputError("subject_to needs a limit, such as at_most, or a rule")
@@ -372,7 +368,7 @@ def _problem_of(table: Table, settings: Settings, columns: Columns, origin: Orig
     if origin is not None:
         doubt_counts(settings, origin)
         origin = noting_free_weight(settings, origin)
-    table, at_most_one, counts = expanded(table, settings.constraints, columns, at_most_one=bool(settings.at_most_one))
+    table, at_most_one, counts = settings.expanded(table, columns)
     problem = Problem(
         table=table,
         capacity=None if settings.capacity is None else exact(settings.capacity, option("capacity")),
@@ -393,7 +389,7 @@ def _problem_of(table: Table, settings: Settings, columns: Columns, origin: Orig
 
 
 def _changes_groups(rule: Rule) -> bool:
-    return isinstance(rule, PickCount | Copies)
+    return isinstance(rule, language.stated.PickCount | language.stated.Copies)
 
 
 def with_rules(problem: Problem, rules: Sequence[Rule], columns: Columns = NO_COLUMNS) -> Problem:
@@ -402,35 +398,20 @@ def with_rules(problem: Problem, rules: Sequence[Rule], columns: Columns = NO_CO
         return problem
     origin = problem.origin or ARRAYS
     headers = (*origin.columns.values(), *origin.unused_columns)
-    scope = Scope(problem.table, columns, at_most_one=problem.at_most_one, unkept=headers)
+    scope = language.scope.Scope(problem.table, columns, at_most_one=problem.at_most_one, unkept=headers)
     with noting_warnings() as doubts:
-        rules = [understood(rule, scope.header) for rule in rules]
-        _check_roles(rules, origin)
-        limits, applied = limits_with((*problem.constraints, *problem.soft_limits), rules, scope)
-        problem = _with_goals(problem, [rule for rule in rules if isinstance(rule, Goal)], scope)
+        rules = [language.understanding.understood(rule, scope.header) for rule in rules]
+        for rule in rules:
+            if isinstance(rule, language.forms.Roles) and "group" not in origin.columns:
+                raise InputError(f"{rule.mention}: roles are for a table that has a column of groups")
+        limits, applied = language.limits.limits_with((*problem.constraints, *problem.soft_limits), rules, scope)
+        values, tie_breaks = language.goals.goals_of(rules, scope)
+    if values is not None:
+        objective = replace(problem.objective, terms=values)
+        problem = problem._with(table=replace(problem.table, value=values), objective=objective)
     return problem._with(
+        tie_breaks=(*problem.tie_breaks, *tie_breaks),
         constraints=tuple(limit for limit in limits if limit.penalty is None),
         soft_limits=tuple(limit for limit in limits if limit.penalty is not None),
         rules=(*problem.rules, *applied),
     )._doubted(doubts)
-
-
-def _check_roles(rules: Sequence[Rule], origin: Origin) -> None:
-    for rule in rules:
-        if isinstance(rule, Roles) and "group" not in origin.columns:
-            raise InputError(f"{rule.mention}: roles are for a table that has a column of groups")
-
-
-def _with_goals(problem: Problem, goals: Sequence[Goal], scope: Scope) -> Problem:
-    if len(objectives := [goal for goal in goals if goal.minimize is None]) > 1:
-        raise InputError(f"{objectives[1].mention}: the objective is given twice")
-    for goal in goals:
-        with goal.placing_errors():
-            terms = total_column(goal, goal.total, scope)
-        if goal.minimize is None:
-            table = replace(problem.table, value=terms)
-            problem = problem._with(table=table, objective=replace(problem.objective, terms=terms))
-        else:
-            tie = TieBreak(name=total_name(goal.total), terms=terms, minimize=goal.minimize)
-            problem = problem._with(tie_breaks=(*problem.tie_breaks, tie))
-    return problem

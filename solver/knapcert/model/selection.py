@@ -11,7 +11,7 @@ import numpy as np
 from knapcert.model.column import Indices
 from knapcert.model.problem import Problem
 from knapcert.model.rules.labels import LabelIndex
-from knapcert.model.rules.stated import listed_labels
+from knapcert.model.rules.rule import listed_labels
 from knapcert.model.table import Table
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted

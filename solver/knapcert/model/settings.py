@@ -4,15 +4,13 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
-from knapcert.model.named_columns import Needs
+from knapcert.model import rules as language
+from knapcert.model.named_columns import Columns, Needs
 from knapcert.model.numbers import Number
 from knapcert.model.origin import Origin
-from knapcert.model.rules.expressions import shown
-from knapcert.model.rules.forms import Ambiguous, Each, Ladder, Roles, is_objective
 from knapcert.model.rules.header import Header
-from knapcert.model.rules.sentences import CountInText
-from knapcert.model.rules.stated import Constraint, Rule
-from knapcert.model.rules.understanding import understood
+from knapcert.model.rules.rule import Rule
+from knapcert.model.sums import Limit
 from knapcert.model.table import Table
 from knapcert.support.doubts import warn
 from knapcert.support.errors import InputError
@@ -37,20 +35,33 @@ class Settings:
 
     def understood(self, header: Header) -> "Settings":
         """The same settings, with the meaning of each rule settled by a table's header."""
-        return replace(self, constraints=tuple(understood(rule, header) for rule in self.constraints))
+        settled = (language.understanding.understood(rule, header) for rule in self.constraints)
+        return replace(self, constraints=tuple(settled))
+
+    def expanded(self, table: Table, columns: Columns) -> tuple[Table, bool, tuple[Limit, ...]]:
+        """The table with one pick in each group, whether a group may go without, and the limits on counts of picks."""
+        if not self.constraints:
+            return table, bool(self.at_most_one) or table.lists_items, ()
+        return language.expanding.expanded(table, self.constraints, columns, at_most_one=bool(self.at_most_one))
 
     def needs_of(self, header: Header) -> Needs:
         """The columns that the rules need of a table with this header."""
         return self.understood(header).needed_columns
 
     @property
+    def limits_on_totals(self) -> "list[language.stated.Constraint]":
+        return [rule for rule in self.constraints if isinstance(rule, language.stated.Constraint)]
+
+    @property
     def has_objective(self) -> bool:
-        readings = (rule.literal[0] if isinstance(rule, Ambiguous) else rule for rule in self.constraints)
-        return any(map(is_objective, readings))
+        readings = (
+            rule.literal[0] if isinstance(rule, language.forms.Ambiguous) else rule for rule in self.constraints
+        )
+        return any(language.forms.is_objective(rule) for rule in readings)
 
     @property
     def role_separator(self) -> str | None:
-        roles = [rule for rule in self.constraints if isinstance(rule, Roles)]
+        roles = [rule for rule in self.constraints if isinstance(rule, language.forms.Roles)]
         if len(roles) > 1:
             raise InputError(f"{roles[1].mention}: the separator of roles is given twice")
         return roles[0].separator if roles else None
@@ -63,7 +74,10 @@ class Settings:
     @property
     def needs_capacity(self) -> bool:
         """Whether a table that has weights must be given a capacity."""
-        return self.at_least or not any(isinstance(rule, Constraint | Each | Ladder) for rule in self.constraints)
+        return self.at_least or not any(
+            isinstance(rule, language.stated.Constraint | language.forms.Each | language.forms.Ladder)
+            for rule in self.constraints
+        )
 
     @property
     def uses_table_deviations(self) -> bool:
@@ -78,8 +92,11 @@ class Settings:
             for needed, names in ((numbers, rule.number_columns), (labels, rule.label_columns)):
                 for name in filter(None, names):
                     needed.setdefault(name, rule.mention)
-        uncertain = [rule for rule in self.constraints if isinstance(rule, Constraint)]
-        deviations = {shown(rule.deviation): shown(rule.total.sum or "") for rule in uncertain if rule.deviation}
+        deviations = {
+            language.expressions.shown(rule.deviation): language.expressions.shown(rule.total.sum or "")
+            for rule in self.limits_on_totals
+            if rule.deviation
+        }
         return Needs(numbers, labels, {name: figure for name, figure in deviations.items() if name in numbers})
 
 
@@ -94,7 +111,7 @@ def check_deviations_apply(settings: Settings, table: Table, gamma: Fraction) ->
     advice = f"To protect a constraint, {own}; to protect the value, give {option('uncertain', 'value')}"
     if gamma:
         raise InputError(f"{option('gamma')} protects the capacity, and there is none. {advice}")
-    is_protected = any(isinstance(rule, Constraint) and rule.is_uncertain for rule in settings.constraints)
+    is_protected = any(rule.is_uncertain for rule in settings.limits_on_totals)
     if settings.gamma is None and table.deviation.doubles.any() and not is_protected:
         warn(f"the deviations are not used, so the plan is not protected. {advice}; or give {option('gamma', 0)}")
 
@@ -113,7 +130,7 @@ def doubt_counts(settings: Settings, origin: Origin) -> None:
     """The word count means the picks, even beside a column of that name."""
     headers = [header for header in origin.unused_columns if header.strip().lower() == "count"]
     for rule in settings.constraints if headers else ():
-        if isinstance(rule, CountInText):
+        if isinstance(rule, language.sentences.CountInText):
             warn(
                 f"{rule.mention}: this counts the picks. To sum the column {quoted(headers[0])}, put its name in "
                 "quotes; if the picks are meant, state the constraint in a TOML file or rename the column"

@@ -6,15 +6,17 @@ import itertools
 from collections import defaultdict
 from collections.abc import Container, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from knapcert.model.column import Column, Indices
-from knapcert.model.variables import VariableMap
 from knapcert.support.errors import CellError, InputError
 from knapcert.support.text import quoted
+
+if TYPE_CHECKING:
+    from knapcert.model.variables import VariableMap
 
 Labels = Sequence[Hashable]
 

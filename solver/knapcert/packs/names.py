@@ -11,10 +11,10 @@ from knapcert.model.past import DIFFERS
 from knapcert.model.problem import Problem
 from knapcert.model.rules.conditions import Condition, Labelled
 from knapcert.model.rules.expressions import tree_of
-from knapcert.model.rules.limits import Applied
 from knapcert.model.rules.rows import label_codes
+from knapcert.model.rules.rule import Applied, PerLabel, Pick
 from knapcert.model.rules.scope import Scope
-from knapcert.model.rules.stated import PerLabel, Pick, Total
+from knapcert.model.rules.stated import Total
 from knapcert.model.rules.windows import are_dates
 from knapcert.packs.prices import derived_figure
 from knapcert.packs.table import PackedTable

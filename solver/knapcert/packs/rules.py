@@ -11,8 +11,8 @@ from knapcert.model.problem import Problem
 from knapcert.model.rules import stated
 from knapcert.model.rules.conditions import conditions_of
 from knapcert.model.rules.forms import Each, Goal, Ladder, Roles, is_objective
-from knapcert.model.rules.limits import Applied
-from knapcert.model.rules.stated import Constraint, Copies, PickCount, Rule, listed_picks
+from knapcert.model.rules.rule import Applied, Rule
+from knapcert.model.rules.stated import Constraint, Copies, PickCount, listed_picks
 from knapcert.model.rules.totals import filters_its_labels
 from knapcert.model.sums import Budget, Limit, Sum
 from knapcert.packs.names import Names

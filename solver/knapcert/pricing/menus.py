@@ -17,7 +17,7 @@ from knapcert.model.column import Indices
 from knapcert.model.named_columns import Columns
 from knapcert.model.numbers import Number, exact_text, short_text
 from knapcert.model.problem import Problem, with_rules
-from knapcert.model.rules.stated import PickList
+from knapcert.model.rules.rule import PickList
 from knapcert.model.selection import SelectionLike
 from knapcert.model.settings import Settings
 from knapcert.pricing.derived import demand_columns, derived_columns, menu_needs, understood

@@ -16,7 +16,7 @@ from knapcert.model.figures import bounds_text, counted, limits_text, value_text
 from knapcert.model.numbers import exact_text, short_text
 from knapcert.model.outcome import Outcome, evaluate
 from knapcert.model.problem import Problem
-from knapcert.model.rules.stated import listed_labels
+from knapcert.model.rules.rule import listed_labels
 from knapcert.model.selection import Selection
 from knapcert.model.sums import Limit
 from knapcert.results.constraints import (

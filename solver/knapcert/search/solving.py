@@ -12,7 +12,6 @@ from knapcert.model.problem import Problem
 from knapcert.model.selection import Selection, SelectionLike
 from knapcert.results.answers import DEFAULT_MEMORY_LIMIT, SOLVE_METHODS_WITH_CERTIFICATE, Result, SolveMethod
 from knapcert.search.iis import MOST_SECONDS_TO_EXPLAIN, find_conflict
-from knapcert.search.stages import solve_in_stages
 from knapcert.search.starts import prepare_start
 from knapcert.support.atomic import StrPath
 
@@ -47,6 +46,8 @@ def solve(
     relative_gap, memory = non_negative(gap, "gap"), int(non_negative(memory_limit, "memory_limit"))
     known = prepare_start(problem, start, partial(solve, gap=gap, memory_limit=memory), time_limit)
     if problem.soft_limits or problem.tie_breaks:
+        from knapcert.search.stages import solve_in_stages
+
         return solve_in_stages(
             problem, known, partial(solve, gap=gap, memory_limit=memory, method=method, progress=progress)
         )

@@ -6,13 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from knapcert.files.constraints.reading import read_rules
 from knapcert.files.sources import Loaded
+from knapcert.model import rules as language
 from knapcert.model.numbers import Number
-from knapcert.model.rules.keys import rule_of_keys
-from knapcert.model.rules.options import option_rules
-from knapcert.model.rules.sentences import read_sentence
-from knapcert.model.rules.stated import Constraint, PickCounts, PickList, Rule
+from knapcert.model.rules.rule import PickCounts, PickList, Rule
 from knapcert.model.settings import Settings, Uncertain
 from knapcert.support.atomic import StrPath
 from knapcert.support.errors import InputError
@@ -41,8 +38,10 @@ def settings_of(
     then: str | Sequence[str] | None = None,
     role_separator: str | None = None,
 ) -> Settings:
-    rules = [*_rules(constraints), *option_rules(force=force, forbid=forbid, picks=picks, copies=copies)]
-    rules += option_rules(objective=objective, then=then, role_separator=role_separator)
+    rules = list(_rules(constraints))
+    if any(given is not None for given in (force, forbid, picks, copies, objective, then, role_separator)):
+        rules += language.options.option_rules(force=force, forbid=forbid, picks=picks, copies=copies)
+        rules += language.options.option_rules(objective=objective, then=then, role_separator=role_separator)
     return Settings(
         capacity=capacity,
         gamma=gamma,
@@ -66,10 +65,12 @@ def _rules(constraints: Constraints | None) -> Iterator[Rule]:
         if isinstance(stated, Rule):
             yield replace(stated, place=place) if is_list and not (stated.place or stated.name) else stated
         elif isinstance(stated, Mapping):
-            yield rule_of_keys(Constraint, stated, place=place)
+            yield language.keys.rule_of_keys(language.stated.Constraint, stated, place=place)
         elif isinstance(stated, os.PathLike | Loaded) or (isinstance(stated, str) and stated.lower().endswith(".toml")):
+            from knapcert.files.constraints.reading import read_rules
+
             yield from read_rules(stated)
         elif isinstance(stated, str):
-            yield read_sentence(stated)
+            yield language.sentences.read_sentence(stated)
         else:
             raise InputError(f"{place} must be a Constraint, a line of text or a TOML file, not {quoted(stated)}")

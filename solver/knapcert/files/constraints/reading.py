@@ -8,8 +8,9 @@ from knapcert.files.sources import Loaded, Source, load
 from knapcert.model.nearest import nearest_hint
 from knapcert.model.rules.keys import TABLES, rule_of_keys
 from knapcert.model.rules.options import option_rules
+from knapcert.model.rules.rule import Rule, listed_labels
 from knapcert.model.rules.sentences import read_sentence
-from knapcert.model.rules.stated import Constraint, Rule, listed_labels
+from knapcert.model.rules.stated import Constraint
 from knapcert.support.errors import InputError
 from knapcert.support.text import printable, quoted
 

@@ -11,12 +11,12 @@ from knapcert.files.tables.grids.headers import MissingColumnError, named_column
 from knapcert.files.tables.grids.layout import Layout, header_key
 from knapcert.files.tables.options import Reading
 from knapcert.files.tables.records import Records
+from knapcert.model import rules as language
 from knapcert.model.named_columns import Columns
 from knapcert.model.numbers import Number
 from knapcert.model.origin import ARRAYS, Origin
 from knapcert.model.past import DIFFERS, GROUP_NAMES, OWN_NAMES
 from knapcert.model.problem import Problem
-from knapcert.model.rules.stated import Constraint
 from knapcert.model.settings import Settings
 from knapcert.support.doubts import noting_warnings, warn
 from knapcert.support.errors import InputError
@@ -53,11 +53,11 @@ def read_beside_history(source: Any, layout: Layout, reading: Reading) -> tuple[
 def for_history(settings: Settings) -> Settings:
     """A constraint with a Γ and no deviation is given one of 0, which the history then replaces."""
 
-    def is_open(rule: Constraint) -> bool:
+    def is_open(rule: language.stated.Constraint) -> bool:
         return rule.gamma is not None and not rule.is_uncertain and rule.minus is None
 
     rules = (
-        replace(rule, deviation_share=0) if isinstance(rule, Constraint) and is_open(rule) else rule
+        replace(rule, deviation_share=0) if isinstance(rule, language.stated.Constraint) and is_open(rule) else rule
         for rule in settings.constraints
     )
     return replace(settings, constraints=tuple(rules))

@@ -10,14 +10,13 @@ from knapcert.files.decoding import decode
 from knapcert.files.instances.layouts import Instance
 from knapcert.files.instances.recognising import Listed, holds_instances, list_instances
 from knapcert.files.sources import Loaded
+from knapcert.model import rules as language
 from knapcert.model.column import Column
 from knapcert.model.figures import counted
 from knapcert.model.named_columns import Columns
 from knapcert.model.numbers import Number, exact_gamma, short_text
 from knapcert.model.origin import Origin
 from knapcert.model.problem import Problem, problem_of
-from knapcert.model.rules.keys import rule_of_keys
-from knapcert.model.rules.stated import Constraint
 from knapcert.model.settings import Settings
 from knapcert.model.table import Table
 from knapcert.support.doubts import warn
@@ -140,8 +139,10 @@ def _problem(instance: Instance, table: Table, settings: Settings, origin: Origi
     if share is not None and settings.uncertain == "weight":
         protection = {"deviation_share": share, "gamma": settings.gamma}
     further = [
-        rule_of_keys(
-            Constraint, {"name": f"capacity {number}", "sum": name, side: capacity} | protection, place=origin.name
+        language.keys.rule_of_keys(
+            language.stated.Constraint,
+            {"name": f"capacity {number}", "sum": name, side: capacity} | protection,
+            place=origin.name,
         )
         for number, (name, capacity) in enumerate(zip(numbers, capacities, strict=True), start=1)
     ]

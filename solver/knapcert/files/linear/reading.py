@@ -21,7 +21,8 @@ from knapcert.model.numbers import Number, exact, exact_gamma
 from knapcert.model.origin import listing
 from knapcert.model.problem import Problem, with_rules
 from knapcert.model.rules.forms import Ambiguous
-from knapcert.model.rules.stated import Constraint, Excludes, Forbid, Force, PickList, Requires, Rule, SameOption
+from knapcert.model.rules.rule import PickList, Rule
+from knapcert.model.rules.stated import Constraint, Excludes, Forbid, Force, Requires, SameOption
 from knapcert.model.settings import Settings, Uncertain
 from knapcert.support.doubts import warn
 from knapcert.support.errors import InputError

@@ -8,7 +8,7 @@ from knapcert.files.tables.grids.columnar import is_frame
 from knapcert.files.tables.reading import split_options, table_problem
 from knapcert.model.numbers import Number
 from knapcert.model.problem import Problem
-from knapcert.model.rules.stated import PickCounts, PickList
+from knapcert.model.rules.rule import PickCounts, PickList
 from knapcert.model.settings import Uncertain
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted

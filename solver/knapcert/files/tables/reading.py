@@ -21,8 +21,7 @@ from knapcert.model.named_columns import Columns
 from knapcert.model.numbers import Number, exact_gamma
 from knapcert.model.origin import Origin
 from knapcert.model.problem import Problem, problem_of
-from knapcert.model.rules.expanding import expanded
-from knapcert.model.rules.stated import PickCounts, PickList
+from knapcert.model.rules.rule import PickCounts, PickList
 from knapcert.model.settings import Settings, Uncertain
 from knapcert.model.table import Table
 from knapcert.support.doubts import warn
@@ -131,8 +130,8 @@ def table_problem(source: object, settings: Settings, reading: Reading) -> Probl
     if is_pandas(source):
         table = replace(table, source_index=cast(Any, source).index)
     if reading.previous is not None:
-        split = expanded(table, settings.constraints, columns, at_most_one=bool(settings.at_most_one))
-        bare = Problem(table=split.table, at_most_one=split.at_most_one, origin=origin)
+        split, at_most_one, _ = settings.expanded(table, columns)
+        bare = Problem(table=split, at_most_one=at_most_one, origin=origin)
         origin, columns = with_previous(bare, reading.previous, columns)
     problem = problem_of(table, settings, columns=columns, origin=origin)
     return with_history_of(problem, log, reading, has_gamma=settings.gamma is not None)

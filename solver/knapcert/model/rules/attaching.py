@@ -6,9 +6,10 @@ from typing import Any
 from knapcert.model.named_columns import Columns
 from knapcert.model.rules.limits import limits_with, with_distinct_names
 from knapcert.model.rules.matrices import Arguments, is_matrix, matrix_limits
+from knapcert.model.rules.rule import Rule
 from knapcert.model.rules.scope import Scope
 from knapcert.model.rules.sentences import read_sentence
-from knapcert.model.rules.stated import Constraint, Rule, is_share
+from knapcert.model.rules.stated import Constraint, is_share
 from knapcert.model.shapes import row_labels, row_marks, row_numbers
 from knapcert.model.sums import Limit
 from knapcert.model.table import Table

@@ -14,6 +14,7 @@ from knapcert.model.rules.expressions import Name, columns_in, formula_of, is_co
 from knapcert.model.rules.header import Header
 from knapcert.model.rules.labels import LabelIndex
 from knapcert.model.rules.quoting import SIGN, Line, Quoted, column_text, in_quotes, label_text, split
+from knapcert.model.rules.rule import listed_labels
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
@@ -75,10 +76,6 @@ def _of_keys(name: str, given: object) -> Iterator[Condition]:
             yield Compared(name, SIGN_OF_KEY[key], other if isinstance(other, str) else spell(other))
         else:
             raise InputError(f"a condition has no key {quoted(key)}{nearest_hint(key, ['not', *SIGN_OF_KEY])}")
-
-
-def listed_labels(labels: object) -> list[Any]:
-    return list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str | bytes) else [labels]
 
 
 def read_conditions(text: str, line: Line, key: str = "where") -> tuple[Condition, ...]:

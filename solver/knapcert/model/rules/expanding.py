@@ -9,8 +9,9 @@ import numpy as np
 
 from knapcert.model.column import Column, Indices
 from knapcert.model.named_columns import Columns
+from knapcert.model.rules.rule import Rule
 from knapcert.model.rules.scope import Scope
-from knapcert.model.rules.stated import Copies, PickCount, Rule
+from knapcert.model.rules.stated import Copies, PickCount
 from knapcert.model.sums import Limit
 from knapcert.model.table import NO_PICK, Expansion, Labels, Table, claimed, unused
 from knapcert.support.errors import InputError

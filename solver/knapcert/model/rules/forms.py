@@ -8,7 +8,8 @@ from fractions import Fraction
 from knapcert.model.numbers import Number, non_negative
 from knapcert.model.rules.conditions import Where, conditions_of, label_columns, number_columns
 from knapcert.model.rules.expressions import columns_in
-from knapcert.model.rules.stated import Rule, Total, check_names
+from knapcert.model.rules.rule import Rule, check_names
+from knapcert.model.rules.stated import Total
 from knapcert.model.written import is_percentage
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted

@@ -6,7 +6,8 @@ from typing import Any
 
 from knapcert.model.nearest import nearest_hint
 from knapcert.model.rules.forms import Each, Ladder
-from knapcert.model.rules.stated import Constraint, Excludes, Order, Requires, Rule, SameOption
+from knapcert.model.rules.rule import Rule
+from knapcert.model.rules.stated import Constraint, Excludes, Order, Requires, SameOption
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 

@@ -3,23 +3,22 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from knapcert.model.named_columns import Columns
 from knapcert.model.rules import forms, links, stated
 from knapcert.model.rules.conditions import conditions_of
 from knapcert.model.rules.ladders import ladder_limits
 from knapcert.model.rules.rows import chosen_rows, doubt
+from knapcert.model.rules.rule import Applied, Rule
 from knapcert.model.rules.scope import Scope
 from knapcert.model.rules.totals import constraint_limits
 from knapcert.model.sums import Limit
-from knapcert.model.table import Table
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
-_TRANSLATORS: dict[type[stated.Rule], Callable[[Any, Scope], Iterable[Limit]]] = {
+_TRANSLATORS: dict[type[Rule], Callable[[Any, Scope], Iterable[Limit]]] = {
     stated.Constraint: constraint_limits,
     forms.Each: links.each_limits,
     forms.Ladder: ladder_limits,
@@ -33,21 +32,8 @@ _TRANSLATORS: dict[type[stated.Rule], Callable[[Any, Scope], Iterable[Limit]]] =
 }
 
 
-class Applied(NamedTuple):
-    """A settled rule, the rows of the user's table that it covers, and the plain limits that it became."""
-
-    rule: stated.Rule
-    rows: int
-    limits: Sequence[Limit]
-    # Where they start among the problem's `constraints` or, if they have a penalty, its `soft_limits`.
-    first: int
-    # What the rule's names stood for: the user's table at the time, and its further columns.
-    table: Table
-    columns: Columns
-
-
 def limits_with(
-    limits: Sequence[Limit], rules: Iterable[stated.Rule], scope: Scope
+    limits: Sequence[Limit], rules: Iterable[Rule], scope: Scope
 ) -> tuple[tuple[Limit, ...], list[Applied]]:
     """`limits`, followed by those of the settled `rules`. A goal gives none."""
     limits, applied = list(limits), []
@@ -69,14 +55,14 @@ def limits_with(
     return with_distinct_names(limits), applied
 
 
-def _limits_of(rule: stated.Rule, scope: Scope) -> list[Limit]:
+def _limits_of(rule: Rule, scope: Scope) -> list[Limit]:
     translate = next((_TRANSLATORS[kind] for kind in type(rule).__mro__ if kind in _TRANSLATORS), None)
     if translate is None and not isinstance(rule, forms.Goal):
         raise InputError("this changes the groups, so it must be given when a table or arrays are read")
     return [] if translate is None else list(translate(rule, scope))
 
 
-def _covered_rows(rule: stated.Rule, limits: Sequence[Limit], scope: Scope) -> int:
+def _covered_rows(rule: Rule, limits: Sequence[Limit], scope: Scope) -> int:
     """Those that meet the rule's conditions or, for a rule on picks, that it names."""
     if isinstance(rule, forms.Each | forms.Ladder):
         conditions = [conditions_of(rule.where)]

@@ -6,19 +6,9 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 import numpy as np
 
 from knapcert.model.rules.forms import Roles
+from knapcert.model.rules.rule import Count, PickCounts, PickList, Rule, listed_labels
 from knapcert.model.rules.sentences import read_goal
-from knapcert.model.rules.stated import (
-    Copies,
-    Count,
-    Forbid,
-    Force,
-    PickCount,
-    PickCounts,
-    PickList,
-    Rule,
-    listed_labels,
-    listed_picks,
-)
+from knapcert.model.rules.stated import Copies, Forbid, Force, PickCount, listed_picks
 from knapcert.support.errors import InputError
 from knapcert.support.options import option
 from knapcert.support.text import quoted

@@ -9,11 +9,12 @@ from typing import Any
 
 from knapcert.model.numbers import exact, exact_text
 from knapcert.model.rules import stated
-from knapcert.model.rules.conditions import Condition, conditions_keys, conditions_of, conditions_text, listed_labels
+from knapcert.model.rules.conditions import Condition, conditions_keys, conditions_of, conditions_text
 from knapcert.model.rules.forms import Each, Goal, Ladder, Roles
 from knapcert.model.rules.keys import TABLES, UNSTATED_KEYS
 from knapcert.model.rules.quoting import column_text, label_text
-from knapcert.model.rules.stated import Constraint, PerLabel, Rule, Total, listed_picks
+from knapcert.model.rules.rule import PerLabel, Rule, listed_labels
+from knapcert.model.rules.stated import Constraint, Total, listed_picks
 
 _NUMBERS = ("at_most", "at_least", "exactly", "gamma", "penalty")
 

@@ -13,8 +13,9 @@ from knapcert.model.rationals import Rationals
 from knapcert.model.rules.conditions import Condition, Labelled
 from knapcert.model.rules.expressions import Constant, Count, Expression, Name, Negation, text_of, tree_of
 from knapcert.model.rules.labels import LabelIndex
+from knapcert.model.rules.rule import Rule
 from knapcert.model.rules.scope import Scope
-from knapcert.model.rules.stated import Rule, Total
+from knapcert.model.rules.stated import Total
 from knapcert.support.doubts import warn
 from knapcert.support.errors import InputError
 from knapcert.support.text import printable, quoted

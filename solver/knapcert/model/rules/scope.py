@@ -13,7 +13,7 @@ from knapcert.model.nearest import nearest_hint
 from knapcert.model.rationals import Rationals
 from knapcert.model.rules.header import Header
 from knapcert.model.rules.labels import LabelIndex
-from knapcert.model.rules.stated import Pick
+from knapcert.model.rules.rule import Pick
 from knapcert.model.table import Table
 from knapcert.support.errors import CellError, InputError
 from knapcert.support.text import quoted

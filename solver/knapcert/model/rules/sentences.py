@@ -14,13 +14,13 @@ from knapcert.model.rules.conditions import SPELLINGS, Condition, as_where, read
 from knapcert.model.rules.expressions import number_in, operand_text
 from knapcert.model.rules.forms import Ambiguous, Each, Goal, Ladder
 from knapcert.model.rules.quoting import SIGN, Line, split
+from knapcert.model.rules.rule import ReadNumber, Rule
 from knapcert.model.rules.sides import Side, Sides, merged
 from knapcert.model.rules.stated import (
     Constraint,
     Excludes,
     Order,
     Requires,
-    Rule,
     SameOption,
     is_share,
     refuse_share_of_count,
@@ -40,7 +40,6 @@ _UNCERTAINTY = re.compile(r"\s(?:deviation|gamma)\s", _FLAGS)
 _SCOPE = re.compile(r"\s(?:where|per)\s", _FLAGS)
 
 # From the text of a number and its name in messages.
-ReadNumber = Callable[[str, str], Fraction]
 Fields = dict[str, Any]
 
 

@@ -4,67 +4,19 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Any
 
-from knapcert.model.inputs import InputFile
 from knapcert.model.nearest import nearest_hint
 from knapcert.model.numbers import Number, exact, exact_gamma, non_negative
 from knapcert.model.rules.conditions import Condition, Where, conditions_of, label_columns, number_columns
-from knapcert.model.rules.conditions import listed_labels as listed_labels
 from knapcert.model.rules.expressions import columns_in
+from knapcert.model.rules.rule import PerLabel, Pick, PickList, Rule, check_names, is_name, listed_labels
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
-# "GROUP=OPTION" or (group, option). A group or an item alone stands for any pick in it.
-Pick = Hashable
-PickList = Pick | Mapping[Any, Any] | Iterable[Pick]
-# A number of picks, or the least and the most. None leaves an end open.
-Count = int | str | Sequence[int | None]
-PickCounts = Count | Mapping[Any, Count]
-PerLabel = Number | Mapping[Any, Number]
-
 _FIGURE = r"[-+±0-9.,/\s]*(?:[0-9][eE][-+]?[0-9]+)?%?\s*"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Rule:
-    name: str | None = None
-    # Where the user stated it, for messages.
-    place: str = field(default="", compare=False, repr=False)
-    # What may have been meant otherwise, to be warned of once the rule is applied.
-    doubts: tuple[str, ...] = field(default=(), compare=False, repr=False)
-    # The file of constraints that states it.
-    file: InputFile | None = field(default=None, compare=False, repr=False)
-
-    def __post_init__(self) -> None:
-        with self.placing_errors():
-            check_names(self, "name")
-            self._check()
-
-    def _check(self) -> None:
-        """Refuse fields that could fit no table."""
-
-    @property
-    def number_columns(self) -> tuple[str | None, ...]:
-        return ()
-
-    @property
-    def label_columns(self) -> tuple[str | None, ...]:
-        return ()
-
-    @property
-    def mention(self) -> str:
-        return self.place or type(self).__name__ + (f" {quoted(self.name)}" if self.name else "")
-
-    @contextmanager
-    def placing_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise InputError(f"{self.mention}: {error}") from None
 
 
 @dataclass(frozen=True)
@@ -124,9 +76,9 @@ class Constraint(Rule):
         key, given = ("minus", self.minus) if self.over is None else ("over", self.over)
         if given is None or isinstance(given, Total):
             return given
-        if _is_name(given):
+        if is_name(given):
             return Total(str(given), self.total.where)
-        if not isinstance(given, Mapping) or not _is_name(given.get("sum", "count")):
+        if not isinstance(given, Mapping) or not is_name(given.get("sum", "count")):
             raise InputError(f"{key} must be a sum, or a table with the keys sum and where, not {quoted(given)}")
         for unknown in given.keys() - {"sum", "where"}:
             raise InputError(f"{key} has no key {quoted(unknown)}{nearest_hint(unknown, ['sum', 'where'])}")
@@ -260,7 +212,7 @@ class Order(Rule):
     step: Number = 0
 
     def _check(self) -> None:
-        if not _is_name(self.by):
+        if not is_name(self.by):
             raise InputError(f"by must be a column's name, not {quoted(self.by)}")
         _check_groups(self.groups)
         exact(self.step, "step")
@@ -351,16 +303,6 @@ def refuse_share_of_count(limits: Iterable[object]) -> None:
 
 def _is_whole_pick(part: object) -> bool:
     return isinstance(part, tuple | list) or (isinstance(part, str) and "=" in part)
-
-
-def _is_name(name: object) -> bool:
-    return isinstance(name, str) and bool(name.strip())
-
-
-def check_names(rule: Rule, *keys: str) -> None:
-    for key in keys:
-        if (name := getattr(rule, key)) is not None and not _is_name(name):
-            raise InputError(f"{key} must be a name, not {quoted(name)}")
 
 
 def _check_groups(groups: object) -> None:

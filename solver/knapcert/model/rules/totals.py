@@ -17,8 +17,9 @@ from knapcert.model.rules.demands import totals_of_demand
 from knapcert.model.rules.expressions import shown
 from knapcert.model.rules.labels import LabelIndex
 from knapcert.model.rules.rows import Mask, chosen_rows, doubt, label_codes, term_column, terms
+from knapcert.model.rules.rule import PerLabel
 from knapcert.model.rules.scope import Scope, check_size
-from knapcert.model.rules.stated import Constraint, PerLabel, Total, is_share
+from knapcert.model.rules.stated import Constraint, Total, is_share
 from knapcert.model.rules.windows import Windows, windows_of
 from knapcert.model.sums import Difference, Limit, Quotient
 from knapcert.support.errors import InputError

@@ -13,7 +13,8 @@ from knapcert.model.rules.forms import Ambiguous, Each, Goal, Ladder
 from knapcert.model.rules.header import Header
 from knapcert.model.rules.labels import LabelIndex
 from knapcert.model.rules.quoting import Quoted
-from knapcert.model.rules.stated import Constraint, Order, Rule, Total
+from knapcert.model.rules.rule import Rule
+from knapcert.model.rules.stated import Constraint, Order, Total
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 

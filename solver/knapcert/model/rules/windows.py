@@ -10,8 +10,8 @@ import numpy as np
 from knapcert.model.column import Indices
 from knapcert.model.rules.expressions import number_in
 from knapcert.model.rules.rows import doubt
+from knapcert.model.rules.rule import Rule
 from knapcert.model.rules.scope import Scope, check_size
-from knapcert.model.rules.stated import Rule
 from knapcert.support.errors import InputError
 from knapcert.support.text import quoted
 
