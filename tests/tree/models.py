@@ -175,6 +175,20 @@ def clashes(groups, degree=7):
     return knapcert.Problem.from_arrays(menus(groups)[0]).subject_to(LinearConstraint(matrix, ub=1))
 
 
+def schedule(jobs, days):
+    """Jobs start as early as two crews allow, and each but the first three waits for the end of an earlier one."""
+    random = np.random.default_rng(0)
+    length, crews = random.integers(1, 6, (jobs, 1)), random.integers(0, 6, (2, jobs, 1))
+    start = np.tile(np.arange(days), (jobs, 1))
+    problem = knapcert.Problem.from_arrays(random.integers(1, 9, (jobs, 1)) * start, minimize=True)
+    for job in range(3, jobs):
+        earlier, signs = random.integers(job), np.zeros((jobs, 1), int)
+        signs[[job, earlier], 0] = 1, -1
+        problem = problem.subject_to(signs * start, at_least=int(length[earlier, 0]))
+    busy = [(need * ((start <= day) & (day < start + length))).ravel() for need in crews for day in range(days + 4)]
+    return problem.subject_to(LinearConstraint(np.array(busy), ub=9))
+
+
 def roster(size):
     """A Latin square: each of `size` people has each shift once in as many days, and no two share one."""
     value = np.random.default_rng(0).integers(1, 100, (size * size, size))

@@ -11,7 +11,7 @@ import knapcert
 from benchmarks.harness import linked
 from knapcert.mip.heuristics.listing import HEURISTICS
 from knapcert.mip.heuristics.opening import OPENING_STEPS
-from knapcert.mip.presolve.presolving import PRESOLVERS
+from knapcert.mip.presolve.presolving import PRESOLVERS, TREE_PRESOLVERS
 from tests.solver.checked import assert_verified
 from tests.solver.hard_cases import rules_of
 from tests.solver.tuned import solve_with, work_done
@@ -92,6 +92,7 @@ COVERING = Need(lambda: models.covering(200, 400), 18_000_000, value=-2420, is_a
 NEEDS = {
     "crossed_limits": Need(lambda: budgeted(20).subject_to(models.menus(20)[1], at_least=100.2, at_most=100.8), 50_000),
     "row_activity": Need(lambda: models.with_bans(300), 60_000),
+    "probing": Need(lambda: models.schedule(16, 30), 1_500_000),
     "knapsack_relaxation": Need(lambda: models.correlated(300, 3), 500_000),
     "components": Need(lambda: models.departments(8, 15), 600_000),
     "linking_rows": Need(lambda: models.departments(8, 15, is_linked=True), 10**7, 200, links_at_once),
@@ -133,7 +134,8 @@ def test_a_technique_earns_its_place(technique):
 
 
 def test_every_listed_technique_has_a_model_that_needs_it():
-    assert {*PRESOLVERS, *OPENING_STEPS, *(heuristic.name for heuristic in HEURISTICS)} <= set(NEEDS)
+    assert {*PRESOLVERS, *TREE_PRESOLVERS, *OPENING_STEPS} <= set(NEEDS)
+    assert {heuristic.name for heuristic in HEURISTICS} <= set(NEEDS)
 
 
 def test_a_block_keeps_the_knapsack_solvers_proof_with_splits():

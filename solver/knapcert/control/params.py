@@ -43,6 +43,9 @@ class SearchParams:
 
     # Several constraints: presolve and the root.
     presolve_passes: int = 8
+    # Probing ends after so much work since it last dropped an option, or so much in all.
+    probing_patience: int = 50_000
+    probing_most_work: int = 2_000_000
     # How often the root LP moves to the thresholds of its own point, if it is feasible and if it is not.
     root_centrings: int = 3
     root_centrings_for_feasibility: int = 12

@@ -14,7 +14,7 @@ from knapcert.mip.knapsack_relaxation import binding_row, only_row, solve_knapsa
 from knapcert.mip.lp.data import whole_of
 from knapcert.mip.lp.node_lp import solve_root_lp
 from knapcert.mip.model import Model
-from knapcert.mip.presolve.presolving import presolve
+from knapcert.mip.presolve.presolving import PRESOLVERS, TREE_PRESOLVERS, presolve
 from knapcert.mip.scheduler import Scheduler
 from knapcert.mip.state import SolverState, Task
 from knapcert.mip.tree.best_first import TreeSearch
@@ -31,6 +31,8 @@ class MipSolver:
         self._opening = opening
         # The proof's top node holds the steps of presolve, and its child is the root of the presolved model.
         self._top, self._root = ProofNode(math.inf), ProofNode(math.inf)
+        # Below that come the steps of the tree's own presolve, and then the tree.
+        self._tree_root = ProofNode(math.inf)
         self._scheduler: Scheduler | None = None
         # A search by blocks goes first, and the presolved task waits: with so many rows, even its root LP is slow.
         self._blocks: BlockLevels | None = None
@@ -49,7 +51,7 @@ class MipSolver:
                 self.incumbent.try_solution(self._task.start)
         if self._opening is not None:
             self._opening.before_presolve()
-        self._top.opening, task = presolve(self._task)
+        self._top.opening, task = presolve(self._task, PRESOLVERS)
         if task is None:
             self._root.dual_bound = -math.inf
             return
@@ -67,11 +69,17 @@ class MipSolver:
         else:
             self._start_tree(task, has_tried_knapsack=lone_row is not None)
 
-    def _start_tree(self, task: Task, *, has_tried_knapsack: bool) -> None:
+    def _start_tree(self, presolved: Task, *, has_tried_knapsack: bool) -> None:
+        self._root.opening, task = presolve(presolved, TREE_PRESOLVERS)
+        if task is None:
+            self._root.dual_bound = -math.inf
+            return
+        self._root.children.append(self._tree_root)
+
         components = find_components(task, whole_of(task.model), with_links=False)
         state = self._solve_root(task, is_decomposed=components is not None)
         if not has_tried_knapsack and components is None and (row := binding_row(state)) is not None:
-            solve_knapsack_relaxation(state, row, self._root, is_whole_problem=False)
+            solve_knapsack_relaxation(state, row, self._tree_root, is_whole_problem=False)
 
         heuristics = [heuristic(state) for heuristic in HEURISTICS]
         provers = [Decomposition(state, components, self._block_solvers(task)), TreeSearch(state)]
@@ -118,7 +126,7 @@ class MipSolver:
     @property
     def _tree_bound(self) -> float:
         provers = self._scheduler.provers if self._scheduler else ()
-        return min([self._root.dual_bound, *(prover.dual_bound for prover in provers)])
+        return min([self._root.dual_bound, self._tree_root.dual_bound, *(prover.dual_bound for prover in provers)])
 
     def proof(self, cost: float) -> Proof:
         """The lowest bound whose proof the checker can follow within the cost."""
@@ -141,8 +149,9 @@ class MipSolver:
         with statistics.running("root_lp"):
             root_lp = solve_root_lp(task.model, self._context, is_centred=not is_decomposed)
         work = statistics.work - before
+        root = self._tree_root
         return SolverState(
-            **vars(task), root=self._root, root_lp=root_lp, focus=root_lp, is_decomposed=is_decomposed, work=work
+            **vars(task), root=root, root_lp=root_lp, focus=root_lp, is_decomposed=is_decomposed, work=work
         )
 
     @staticmethod

@@ -9,7 +9,7 @@ import numpy as np
 from knapcert.control.params import SearchParams
 from knapcert.kernels.arrays import Doubles, Places
 from knapcert.kernels.calling import slices
-from knapcert.kernels.mip import depth_first
+from knapcert.kernels.mip import depth_first, probing
 from knapcert.kernels.mip.records import (
     CLOSE,
     DEFERRED,
@@ -38,6 +38,7 @@ from knapcert.proof import steps
 from knapcert.proof.steps import STEP_COST, Step
 
 _LONGEST_RECORD = 2**20
+_PROBING_RECORD = 2**16
 # That of a scaled row whose terms are all 1 or -1.
 _UNIT_OF_A_COUNT = 0.5
 _BRANCH_KINDS = [np.int64] * 2 + [np.float64] * 4
@@ -146,6 +147,19 @@ class DepthFirstSearch:
                 self._record = np.empty(4 * len(self._record), np.int64)
         return outcome
 
+    def probe(self, patience: int, work: int) -> Places | None:
+        """In place of a search: the options that are left after probing, or None if no selection is."""
+        self._record = np.empty(len(self._record) + _PROBING_RECORD, np.int64)
+        is_open = probing.probe(*self._lp, self._walk, self._record, patience, work)
+        self._records.append(self._record[: self._cursor.recorded].copy())
+        return self._live() if is_open else None
+
+    def _live(self) -> Places:
+        is_live = np.zeros(len(self.subproblem.model.owners), np.bool_)
+        is_live[self.subproblem.live] = True
+        is_live[self._data.options] = self._lp.live.is_live
+        return np.flatnonzero(is_live).astype(np.uint32)
+
     def plan(self) -> Places:
         return selection_with(self.subproblem, self._data.options[self._lp.simplex.key])
 
@@ -153,16 +167,13 @@ class DepthFirstSearch:
         """The node at which the search has paused. `proof` will hold its steps."""
         self._deferred.append(proof)
         model, data, node = self.subproblem.model, self._data, self._lp.node
-        is_live = np.zeros(len(model.owners), np.bool_)
-        is_live[self.subproblem.live] = True
-        is_live[data.options] = self._lp.live.is_live
         floor, ceiling = model.rows.floor.copy(), model.rows.ceiling.copy()
         for limits, now, before in ((floor, node.floor, data.floor), (ceiling, node.ceiling, data.ceiling)):
             for place in np.flatnonzero(now != before).tolist():
                 row = data.rows[place]
                 limits[row] = int(now[place] / self._walk.unit[place]) + model.rows.offset[row]
         model = replace(model, rows=model.rows._replace(floor=floor, ceiling=ceiling))
-        return Subproblem(model, np.flatnonzero(is_live).astype(np.uint32), self.subproblem.box)
+        return Subproblem(model, self._live(), self.subproblem.box)
 
     def proof_steps(self) -> Step:
         """The proof of a finished search, without the search's own memory."""

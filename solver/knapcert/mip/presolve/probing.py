@@ -1,0 +1,47 @@
+"""Probing: an option goes if its consequences, from row to row, break one of them."""
+
+import math
+
+import numpy as np
+
+from knapcert.kernels.mip import activities
+from knapcert.mip.lp.data import lp_data, rounding_errors, whole_of
+from knapcert.mip.model import Model
+from knapcert.mip.presolve.reduction import Reduction
+from knapcert.mip.presolve.row_activity import KeptOptions
+from knapcert.mip.state import Task
+from knapcert.mip.tree.depth_first import DepthFirstSearch
+from knapcert.proof.steps import Proof
+
+# The room in a scaled row that two of its largest terms could fill.
+_TIGHT_ROOM = 2.0
+
+
+def reduce_by_probing(task: Task) -> Reduction | None:
+    model, context, params = task.model, task.context, task.context.params
+    if not task.is_whole_problem or context.should_stop():
+        return None
+    if model.row_count <= params.few_rows or _tight_rows(model) <= params.few_rows:
+        return None
+    whole = whole_of(model)
+    data = lp_data(whole)
+    search = DepthFirstSearch(whole, data, None, context, None)
+    live = search.probe(params.probing_patience, params.probing_most_work)
+    context.statistics.add_work(search.work + len(model.terms))
+    proof = Proof(-math.inf, search.proof_steps(), search.cost)
+    if live is None:
+        return Reduction(proof)
+    if len(live) == len(model.owners):
+        return None
+    # Every true slack is a multiple of its row's unit.
+    units = np.ldexp(1.0, -model.scaled.exponents[data.rows].astype(np.int32))
+    matches_checker = bool((4 * rounding_errors(model, data)[data.rows] < units).all())
+    return Reduction(proof, model.with_only(live), KeptOptions(live), matches_checker)
+
+
+def _tight_rows(model: Model) -> int:
+    """Only in those can one pick rule out another."""
+    entries, rows, *_ = model.scaled
+    survey = activities.row_activities(model.every_option, entries, rows, *model.full_box)
+    room = np.minimum(survey.greatest - rows.floor, rows.ceiling - survey.least)
+    return int(np.count_nonzero(survey.matters & (room < _TIGHT_ROOM)))
