@@ -42,7 +42,6 @@ IMPATIENCE = {
     "block_turn": [1],
     "most_blocks": [2],
     "presolve_passes": [0, 1],
-    "probing_patience": [30],
     "box_most_pivots": [0, 1],
     "quick_check_cost": [0, 500],
     "linking_work": [0, 0, 100_000],

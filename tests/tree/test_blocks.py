@@ -178,9 +178,17 @@ def test_every_path_of_the_search_by_blocks_agrees_with_brute_force():
     assert traits | {"boxes", "knapsack", "optimal", "feasible", "infeasible"} <= set(used)
 
 
-@pytest.mark.parametrize("seed", [204894, 401954])
-def test_no_pass_waits_for_the_memory_of_one_that_is_switched_off(seed):
-    assert linked_trees.campaign(1, seed).keys() & {"optimal", "feasible", "infeasible", "unknown"}
+RARE_CASES = {
+    "a pass waits for the memory of one that is switched off": 204894,
+    "a gap within the rounding leaves out two blocks": 2007687,
+    "a gap within the rounding leaves out one block": 2008196,
+    "a label is made for options in falling order": 2006731,
+}
+
+
+@pytest.mark.parametrize("seed", RARE_CASES.values(), ids=RARE_CASES)
+def test_a_rare_case_agrees_with_brute_force(seed):
+    assert linked_trees.campaign(1, seed).keys() & {"optimal", "feasible", "infeasible"}
 
 
 @settings(max_examples=25)

@@ -90,7 +90,8 @@ def tally(sums: list[int], prices: Sequence[int], number: int) -> Fields:
 
 def label(rows: Indices, terms: Indices) -> Fields:
     """An entry of the certificate's `labels`, with a term for each of these rows of the table."""
-    return {"rows": rows, "terms": _texts(terms.tolist())}
+    order = rows.argsort()
+    return {"rows": rows[order], "terms": _texts(terms[order].tolist())}
 
 
 def spelled_out(step: Step) -> Iterator[Fields]:

@@ -89,6 +89,8 @@ class BlockBound:
             if len(self._corners) > 1:
                 pricer.price(self.duals, self._cuts, corner.ends, self._multipliers)
             least = corner.most - allowance * (1 + 8 * EPSILON) - 2 * pricer.scored.error
+            # A gap within the rounding would otherwise leave a block with no combination.
+            least = np.minimum(least, pricer.scored.best - 2 * pricer.scored.error)
             listed = pricer.reaching(np.where(self.blocks.is_free, -math.inf, least), most_count)
             if listed is None:
                 return None
