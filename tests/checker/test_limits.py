@@ -219,3 +219,16 @@ def test_a_wide_number_in_a_tree_makes_its_steps_cost_more(key):
     else:
         constraint |= {"at_least": "-1", "at_most": "1", key: "-1e1500" if key == "at_least" else "1e1500"}
     assert check(document, limits=limits).status == "over_limit"
+
+
+@pytest.mark.parametrize(("price", "width"), [(1, 1), (2**600, 2)])
+@pytest.mark.parametrize("fall", [5_000, 7_000])
+def test_a_tally_pays_for_two_tables_and_for_a_pass_with_each_move(fall, price, width):
+    document = costly.tallying(2, fall)
+    document["proof"]["tree"][-1]["prices"] = [str(price)]
+    # The budget's total must fall from 2·fall to -1.
+    entries = 2 * fall + 2
+    numbers, work = 2 * entries * width, 3 * entries * width**2
+    assert check(document, limits=Limits(numbers=numbers, work=work + 1000)).verified
+    assert check(document, limits=Limits(numbers=numbers - 1)).message.startswith("The limit numbers")
+    assert check(document, limits=Limits(work=work)).message.startswith("The limit work")
