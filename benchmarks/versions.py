@@ -1,4 +1,4 @@
-"""Time one-budget work in this checkout and in another, turn by turn, to see what a change costs or gains."""
+"""Time solving, reading and checking in this checkout and in another, turn by turn, to see what a change costs or gains."""
 
 import argparse
 import json
@@ -14,9 +14,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from benchmarks.harness.cases import Generated, public_cases, write_table
+from benchmarks.harness.cases import Generated, Modelled, public_cases, write_table
 from benchmarks.harness.records import ROOT
 from benchmarks.report.words import duration, table, times
+from benchmarks.test_several import SIZES
 from knapcert.generators.families import PAPER_FAMILIES
 
 # The work, as `timed.py` names it, and its file.
@@ -51,9 +52,12 @@ def _compared(timers: list[Callable[[Job], Any]], job: Job, rounds: int) -> list
 
 def _rows(compared: Callable[..., list[float]], data: Path, items: int, folder: Path) -> Iterator[tuple[str, Any]]:
     made_up = [Generated(family=family, groups=groups, seed=701) for groups in (360, 1440) for family in PAPER_FAMILIES]
+    tables = [case for case in public_cases(data) if "jooken" not in case.path.name]
+    several = [Modelled(family=name, groups=size, seed=801) for name in SIZES for size in SIZES[name]]
     arguments = folder / "arguments.pickle"
-    for case in [*made_up, *(case for case in public_cases(data) if "jooken" not in case.path.name)]:
-        arguments.write_bytes(pickle.dumps(case.arrays().arguments))
+    for case in [*made_up, *tables, *several, *public_cases(data / "several")]:
+        arrays = case.arrays()
+        arguments.write_bytes(pickle.dumps((arrays.arguments, arrays.constraints)))
         yield f"Solve {case}", compared(("solve", str(arguments)), rounds=8)
 
     case = Generated(family="binary_uncorrelated", groups=items, seed=1)

@@ -5,8 +5,10 @@ import pickle
 import re
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import knapcert
 import knapcheck
@@ -22,8 +24,15 @@ def prepared(work: str, path: Path) -> Callable[[], object]:
         return lambda: 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
     if work == "check":
         return lambda: knapcheck.verify(path).status
-    arguments = pickle.loads(path.read_bytes())
-    return lambda: knapcert.solve(knapcert.Problem.from_arrays(**arguments)).value
+    return partial(optimum, *pickle.loads(path.read_bytes()))
+
+
+def optimum(arguments: dict[str, Any], constraints: Sequence[dict[str, Any]]) -> object:
+    """The fields of `Arrays`, whose own module needs this checkout."""
+    problem = knapcert.Problem.from_arrays(**arguments)
+    for keywords in constraints:
+        problem = problem.subject_to(**keywords)
+    return knapcert.solve(problem).value
 
 
 if __name__ == "__main__":

@@ -13,9 +13,6 @@ from knapcert.mip.state import Task
 from knapcert.mip.tree.depth_first import DepthFirstSearch
 from knapcert.proof.steps import Proof
 
-# The room in a scaled row that two of its largest terms could fill.
-_TIGHT_ROOM = 2.0
-
 
 def reduce_by_probing(task: Task) -> Reduction | None:
     model, context, params = task.model, task.context, task.context.params
@@ -40,8 +37,10 @@ def reduce_by_probing(task: Task) -> Reduction | None:
 
 
 def _tight_rows(model: Model) -> int:
-    """Only in those can one pick rule out another."""
+    """Those with no room for two of their largest terms, in which one pick is likely to rule out another."""
     entries, rows, *_ = model.scaled
     survey = activities.row_activities(model.every_option, entries, rows, *model.full_box)
     room = np.minimum(survey.greatest - rows.floor, rows.ceiling - survey.least)
-    return int(np.count_nonzero(survey.matters & (room < _TIGHT_ROOM)))
+    largest = np.zeros(model.row_count)
+    np.maximum.at(largest, entries.row, np.abs(entries.term))
+    return int(np.count_nonzero(survey.matters & (room < 2 * largest)))
