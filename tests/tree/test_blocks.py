@@ -183,6 +183,7 @@ RARE_CASES = {
     "a gap within the rounding leaves out two blocks": 2007687,
     "a gap within the rounding leaves out one block": 2008196,
     "a label is made for options in falling order": 2006731,
+    "the only dual is noise, on a side with no limit": 3025482,
 }
 
 

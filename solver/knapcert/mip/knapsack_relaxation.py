@@ -66,7 +66,9 @@ def _single(model: Model, counts: Flags, is_ceiling: Flags) -> KnapsackRow | Non
     row = int(rows[0])
     if model.rows.uncertain_sum[row]:
         return None if model.rows.uncertain_sum[0] else KnapsackRow(row, int(model.rows.sign[row]))
-    return KnapsackRow(row, 1 if is_ceiling[row] else -1)
+    # Rounding can leave a tiny dual on a side that has no limit.
+    has_limit = model.rows.ceiling[row] != math.inf if is_ceiling[row] else model.rows.floor[row] != -math.inf
+    return KnapsackRow(row, 1 if is_ceiling[row] else -1) if has_limit else None
 
 
 def solve_knapsack_relaxation(task: Task, row: KnapsackRow, root: ProofNode, *, is_whole_problem: bool) -> None:
