@@ -1,5 +1,6 @@
 """Whole processes, from start to exit."""
 
+import compileall
 import subprocess
 import sys
 from functools import partial
@@ -22,10 +23,12 @@ def process(command):
 
 
 @pytest.fixture(autouse=True)
-def cached_bytecode(monkeypatch, tmp_path):
-    """An installed package has its bytecode, whatever this shell says."""
-    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
-    monkeypatch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path.parent / "bytecode"))
+def cached_bytecode(monkeypatch):
+    """An installed package has its bytecode before its first run, which a checkout lacks."""
+    monkeypatch.delenv("PYTHONPYCACHEPREFIX", raising=False)
+    monkeypatch.setattr(sys, "pycache_prefix", None)
+    for package in ("solver/knapcert", "checker/knapcheck"):
+        compileall.compile_dir(ROOT / package, quiet=1)
 
 
 @pytest.mark.design(rounds=7)
