@@ -10,6 +10,7 @@ import pytest
 
 import knapcert
 import knapcheck
+from knapcert.model import rules
 
 ROOT = Path(__file__).parents[1]
 SOLVER = ROOT / "solver" / "knapcert"
@@ -114,6 +115,12 @@ def test_no_two_classes_of_the_search_share_a_name():
 def test_the_checker_imports_nothing_of_the_solver():
     for file in (ROOT / "checker").rglob("*.py"):
         assert not [name for name in names_used(file.read_text(encoding="utf-8")) if name.startswith("knapcert")]
+
+
+def test_a_package_that_loads_on_first_use_lacks_other_names_as_any_module_does():
+    """Pickle, for one, asks every loaded module for a name."""
+    assert rules.stated.Constraint is knapcert.Constraint
+    assert not hasattr(rules, "no_such_module")
 
 
 def test_the_exported_names():
