@@ -129,6 +129,8 @@ def _draw_model(axes: Axes, model: Comparison) -> None:
         if (run := model.runs.get(solver)) is None:
             continue
         plans = [(seconds, value) for within, seconds, value in run.plans if within <= model.limit]
+        # Our plans come from separate solves, and a better one may have come sooner.
+        plans = [plan for index, plan in enumerate(plans) if plan[0] <= min(seconds for seconds, _ in plans[index:])]
         if plans:
             plans.append((max(run.proved_in or model.limit, plans[-1][0]), plans[-1][1]))
         times = [max(seconds, first) for seconds, _ in plans]
