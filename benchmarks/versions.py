@@ -1,4 +1,4 @@
-"""Time solving, reading and checking in this checkout and in another, turn by turn, to see what a change costs or gains."""
+"""Time the same work in this checkout and in another, turn by turn, to see what a change costs or gains."""
 
 import argparse
 import json
