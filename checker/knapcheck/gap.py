@@ -29,6 +29,7 @@ def max_gap_of(given: str | float | Fraction) -> MaxGap:
     text = str(given).strip()
     if RATIO.fullmatch(text):
         return MaxGap(Fraction(text), is_percentage=False)
-    if match := SPELLING.fullmatch(text):
+    match = SPELLING.fullmatch(text)
+    if match:
         return MaxGap(Fraction(match["amount"]), is_percentage=bool(match["percent"]))
     raise ValueError(f"a gap is a number >= 0 or a percentage, such as 0, 2.5 or 0.1%, not {quote(text)}")

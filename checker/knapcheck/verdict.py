@@ -163,7 +163,8 @@ class Check:
         verdict = apply_rules(certificate, self.meter)
         if self.widest is not None and lower is not None and upper is not None:
             worth = lower if problem.objective == "maximize" else upper
-            if objection := self.widest.objection(upper - lower, worth):
+            objection = self.widest.objection(upper - lower, worth)
+            if objection:
                 self.objections.append(f"for goal {stage} {objection}" if stage else objection)
         return verdict
 

@@ -105,9 +105,11 @@ class Pack:
             *self.translation.slots.sheet.lookalikes(),
             f"That table.csv and rules.toml are the right ones. The pack says that it was {origin}.",
         ]
-        if pages := [name for name in PAGES if name in self.files.digests]:
+        pages = [name for name in PAGES if name in self.files.digests]
+        if pages:
             words.append(f"What is written in {' and '.join(pages)}: only the digest is checked.")
-        if others := self.files.others:
+        others = self.files.others
+        if others:
             more = ", and more" if len(others) > MOST_NAMES_SHOWN else ""
             names = ", ".join(map(quote, others[:MOST_NAMES_SHOWN]))
             words.append(f"These files are no part of the pack, and were not read: {names}{more}.")

@@ -62,7 +62,8 @@ class Comparison:
     def match_options(self, group: str, entries: range, theirs: list[str]) -> list[int]:
         own = {self.slots.options[entry]: entry for entry in entries}
         extra = [label for label in theirs if label not in own]
-        if missing := own.keys() - set(theirs):
+        missing = own.keys() - set(theirs)
+        if missing:
             instead = f". It has {quote(extra[0])}, which table.csv lacks" if extra else ""
             entry = min(map(own.__getitem__, missing))
             raise mismatch(SLOTS, f"{self.name} lacks the option of {self.slots.in_words(entry)}{instead}")

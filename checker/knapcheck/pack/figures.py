@@ -76,7 +76,8 @@ class Figure(NamedTuple):
     def sizes_of(self, sheet: Sheet, rows: Rows) -> Numbers:
         """The figure, where it must be 0 or more."""
         numbers = self.of(sheet, rows)
-        if (place := numbers.first_negative()) is not None:
+        place = numbers.first_negative()
+        if place is not None:
             raise self.refusal("be 0 or more", numbers[place], sheet, rows[place])
         return numbers
 
@@ -116,14 +117,16 @@ class Parser:
 
     def figure(self, depth: int) -> None:
         self.product(depth)
-        while (mark := self.token["mark"]) in ("+", "-"):
+        while self.token["mark"] in ("+", "-"):
+            mark = self.token["mark"]
             self.advance(f" {mark} ")
             self.product(depth)
             self.steps.append(mark)
 
     def product(self, depth: int) -> None:
         self.operand(depth)
-        while (mark := self.token["mark"]) in ("*", "/"):
+        while self.token["mark"] in ("*", "/"):
+            mark = self.token["mark"]
             self.advance(f" {mark} ")
             self.operand(depth)
             self.steps.append(mark)

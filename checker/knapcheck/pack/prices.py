@@ -68,7 +68,8 @@ class Prices:
             each.of(sheet, sheet.rows) for each in (self.price, self.reference, self.demand)
         )
         exposure, deviation = (each.sizes_of(sheet, sheet.rows) for each in (self.exposure, self.deviation))
-        if (row := (demand - deviation).first_negative()) is not None:
+        row = (demand - deviation).first_negative()
+        if row is not None:
             raise self.deviation.refusal("be at most the demand", deviation[row], sheet, row)
 
         def add(key: str, each: Numbers, floor: Fraction | None, ceiling: Fraction | None) -> None:

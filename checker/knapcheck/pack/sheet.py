@@ -54,9 +54,11 @@ class Sheet:
         words = []
         for kind, texts in [("headers", list(self.columns)), *kinds]:
             first: dict[str, str] = {}
-            pairs = [
-                (other, text) for text in texts if (other := first.setdefault(look_of(text), text)) != text
-            ]
+            pairs = []
+            for text in texts:
+                other = first.setdefault(look_of(text), text)
+                if other != text:
+                    pairs.append((other, text))
             if pairs:
                 more = f", and so on for {len(pairs) - 1:,} more" if len(pairs) > 1 else ""
                 words.append(

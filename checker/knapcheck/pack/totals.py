@@ -215,7 +215,8 @@ class Constraint:
         if denominator is None and penalty is None:
             self.sides.add(place, total_from(terms, deviations, gamma), floor, ceiling)
             return
-        if denominator is not None and (least := least_total(self.sides.slots, denominator)) < 0:
+        least = 0 if denominator is None else least_total(self.sides.slots, denominator)
+        if least < 0:
             raise unreadable(place, f"not let a plan make its denominator negative, such as {show(least)}")
         for is_floor, limit in ((False, ceiling), (True, floor)):
             if limit is not None and penalty is not None:

@@ -114,7 +114,8 @@ def add_counts_of_the_table(sides: Sides) -> None:
     if slots.separator is not None:
         line_of = slots.sheet.lines.__getitem__
         for _, of_line in groupby(sorted(slots.sheet.rows, key=line_of), key=line_of):
-            if len(rows := list(of_line)) > 1:
+            rows = list(of_line)
+            if len(rows) > 1:
                 sides.add_count("rules.toml, table, role_separator", slots.entries_of(rows), None, 1)
 
 

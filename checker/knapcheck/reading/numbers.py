@@ -65,7 +65,8 @@ def spelling_of(text: str, place: str, meter: Meter) -> Spelling:
 
 
 def read_number(text: str, place: str, meter: Meter) -> Fraction:
-    if len(text) <= SHORT_DIGITS and (number := short_decimal(text)) is not None:
+    number = short_decimal(text) if len(text) <= SHORT_DIGITS else None
+    if number is not None:
         meter.check("digits", len(text))
         return number
     spelling = spelling_of(text, place, meter)
