@@ -291,6 +291,10 @@ class ScaledModel(NamedTuple):
         """A floor on the value. One that any selection would reach is no target, and becomes minus infinity."""
         return _floor(target, self.value_offset, int(self.exponents[0]), float(self.rows.size[0]))
 
+    def units_of(self, rows: Indices) -> Doubles:
+        """One whole unit of each of these rows, as it is scaled."""
+        return np.ldexp(1.0, -self.exponents[rows].astype(np.int32))
+
     def value_at_most(self, scaled_floor: Fraction) -> int:
         return math.floor(scaled_floor * (1 << int(self.exponents[0]))) + self.value_offset
 

@@ -68,9 +68,7 @@ def advance(
             return RECORD_FULL
         if cursor.phase == UNSTARTED:
             basis.restart(matrix, domain, node, lp)
-            for row in range(len(node.duals)):
-                node_propagation.wake(node, tree, row, False)
-                node_propagation.wake(node, tree, row, True)
+            node_propagation.wake_all(node, tree)
             _begin_node(node, tree)
         elif cursor.phase == DONE:
             if lp.journal.depth == 0:

@@ -29,6 +29,12 @@ def wake(node: NodeState, tree: TreeState, row: int, is_ceiling: bool) -> None:
         tree.cursor.waiting += 1
 
 
+def wake_all(node: NodeState, tree: TreeState) -> None:
+    for row in range(len(node.duals)):
+        wake(node, tree, row, False)
+        wake(node, tree, row, True)
+
+
 def wake_for_removals(matrix: LpMatrix, domain: Domain, node: NodeState, tree: TreeState, since: int) -> None:
     """A side is tighter only if it has lost a term that helped it, or if all that is left of a group strains it."""
     if not tree.cursor.propagates:

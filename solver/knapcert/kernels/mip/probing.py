@@ -19,9 +19,7 @@ def probe(
     budget: int,
 ) -> bool:
     """Try each option once, while the patience, the budget and the record last. False if no selection is left."""
-    for row in range(len(node.duals)):
-        node_propagation.wake(node, tree, row, False)
-        node_propagation.wake(node, tree, row, True)
+    node_propagation.wake_all(node, tree)
     is_open = node_propagation.propagate(matrix, domain, node, lp, tree, record)
     most = len(record) - most_recorded(len(matrix.gain), len(node.duals))
     until = lp.effort.work + patience

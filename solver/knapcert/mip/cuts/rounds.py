@@ -126,7 +126,7 @@ def _sides_of(model: Model, data: LpData, by_row: RowEntries) -> Sides:
     kept = np.flatnonzero(np.isfinite(capacity) & (largest > 0))
     rows, signs, capacity = np.tile(rows, 2)[kept], np.repeat([1, -1], len(rows))[kept], capacity[kept]
     errors = rounding_errors(model, data)[data.rows[rows]]
-    units = np.ldexp(1.0, -model.scaled.exponents[data.rows[rows]].astype(np.int32))
+    units = model.scaled.units_of(data.rows[rows])
     is_knapsack = (smallest < largest)[kept] | (capacity % largest[kept] != 0)
     return Sides(rows, signs, capacity + errors, np.where(8 * errors < units, units, 0.0), is_knapsack)
 

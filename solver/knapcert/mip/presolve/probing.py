@@ -31,7 +31,7 @@ def reduce_by_probing(task: Task) -> Reduction | None:
     if len(live) == len(model.owners):
         return None
     # Every true slack is a multiple of its row's unit.
-    units = np.ldexp(1.0, -model.scaled.exponents[data.rows].astype(np.int32))
+    units = model.scaled.units_of(data.rows)
     matches_checker = bool((4 * rounding_errors(model, data)[data.rows] < units).all())
     return Reduction(proof, model.with_only(live), KeptOptions(live), matches_checker)
 

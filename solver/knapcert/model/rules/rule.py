@@ -21,6 +21,7 @@ PickList = Pick | Mapping[Any, Any] | Iterable[Pick]
 Count = int | str | Sequence[int | None]
 PickCounts = Count | Mapping[Any, Count]
 PerLabel = Number | Mapping[Any, Number]
+# From the text of a number and its name in messages.
 ReadNumber = Callable[[str, str], Fraction]
 
 

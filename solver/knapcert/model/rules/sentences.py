@@ -39,7 +39,6 @@ _STEP = re.compile(rf"(?<=\s)by\s+at\s+least\s+(\S.*?)(?={_CLAUSE}|\Z)", _FLAGS)
 _UNCERTAINTY = re.compile(r"\s(?:deviation|gamma)\s", _FLAGS)
 _SCOPE = re.compile(r"\s(?:where|per)\s", _FLAGS)
 
-# From the text of a number and its name in messages.
 Fields = dict[str, Any]
 
 
